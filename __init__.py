@@ -1,0 +1,50 @@
+"""Write a camera move in words and get exact motion, on one Blender camera or a million poses at once.
+
+The public interface is what `__all__` lists here, in `patk3d.kernels`, in `patk3d.kernels.quaternion` and in
+`patk3d.addon`. Importing this package imports neither Taichi nor bpy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._errors import BackendError, DescriptorError, Error, FileError, InputError, Notice
+
+if TYPE_CHECKING:
+    from . import kernels
+    from .descriptor import Observer, run
+    from .kernels._backend import use_backend
+    from .trajectory import Trajectory
+
+__version__ = "0.1.0"
+__all__ = [
+    "BackendError",
+    "DescriptorError",
+    "Error",
+    "FileError",
+    "InputError",
+    "Notice",
+    "Observer",
+    "Trajectory",
+    "kernels",
+    "run",
+    "use_backend",
+]
+
+_HOMES = {
+    "Observer": ".descriptor",
+    "Trajectory": ".trajectory",
+    "run": ".descriptor",
+    "use_backend": ".kernels._backend",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "kernels":
+        return import_module(".kernels", __name__)
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,85 @@
+"""Exclusive use of the backend in one precision: the only way to a kernel."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .._errors import BackendError
+from . import _backend, _loader
+
+Buffer: TypeAlias = Any  # A flat NumPy array or, on a GPU, also a flat Taichi ndarray.
+
+LARGEST_BUFFER = 2**30  # In numbers. Taichi's indices have 32 bits.
+
+
+class Session:
+    def __init__(self, runtime: _backend.Runtime, dtype: np.dtype[Any]) -> None:
+        self.runtime, self.dtype = runtime, dtype
+        self.on_cpu = runtime.backend.name == "cpu"
+        self.capacity = min(LARGEST_BUFFER, runtime.finding.buffer_bytes // dtype.itemsize)
+
+    def launch(self, kernel: str, *arguments: Any) -> None:
+        """Run a kernel of `_taichi`, named as "module.function". A GPU copies NumPy arguments both ways."""
+        from ._taichi._frontend import compiling_in
+
+        module, _, function = kernel.partition(".")
+        with compiling_in(self.dtype):
+            getattr(import_module(f"._taichi._{module}", __package__), function)(*arguments)
+
+    def zeros(self, size: int, dtype: DTypeLike | None = None) -> Buffer:
+        """A buffer that stays on the device between launches."""
+        dtype = np.dtype(dtype or self.dtype)
+        if self.on_cpu:
+            return np.zeros(max(size, 1), dtype)
+        self.require_room(size)
+        ti = _loader.import_taichi()
+        try:
+            return ti.ndarray(ti.lang.util.to_taichi_type(dtype), max(size, 1))
+        except RuntimeError as error:
+            raise BackendError(f"The GPU has no memory left for {size:,} more numbers: {error}") from error
+
+    def upload(self, array: NDArray[Any]) -> Buffer:
+        """`array`, flat, where the kernels run. On the CPU that is the array itself."""
+        flat = np.ascontiguousarray(array).reshape(-1)
+        if self.on_cpu and flat.size:
+            return flat
+        buffer = self.zeros(flat.size, flat.dtype)
+        if flat.size:
+            self.launch("buffers.copy", flat.size, flat, buffer)
+        return buffer
+
+    def download(self, buffer: Buffer, out: NDArray[Any]) -> None:
+        """Fill the contiguous array `out` from the start of `buffer`."""
+        if isinstance(buffer, np.ndarray):
+            out.reshape(-1)[:] = buffer[: out.size]
+        elif out.size:
+            self.launch("buffers.copy", out.size, buffer, out.reshape(-1))
+
+    @contextmanager
+    def writing(self, out: Buffer) -> Iterator[Buffer]:
+        """A stand-in for the flat `out` that several launches can fill with no copy between them."""
+        if self.on_cpu or not isinstance(out, np.ndarray):
+            yield out
+        else:
+            buffer = self.zeros(out.size, out.dtype)
+            yield buffer
+            self.download(buffer, out)
+
+    def require_room(self, size: int) -> None:
+        if size > self.capacity:
+            raise BackendError(
+                f"This needs {size:,} numbers in one buffer, and {self.runtime.backend.name} holds at most "
+                f"{self.capacity:,}. Split the work{'' if self.on_cpu else ', or use the CPU'}."
+            )
+
+
+@contextmanager
+def session(dtype: DTypeLike | None) -> Iterator[Session]:
+    """Hold the backend for work in `dtype`, or, given None, in the best precision that it has."""
+    with _backend.lock:
+        runtime = _backend.current(float64=dtype is not None and np.dtype(dtype) == np.float64)
+        yield Session(runtime, np.dtype(dtype or (np.float64 if runtime.backend.float64 else np.float32)))

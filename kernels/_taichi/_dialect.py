@@ -1,0 +1,86 @@
+"""The Taichi that this package is written in: ordinary type hints, and one source for both precisions.
+
+`func` and `kernel` are Taichi's decorators, taught to read the hints below. Inside them, a float literal and
+`float` have the precision of the launch, where Taichi alone would make them float32.
+"""
+
+from collections.abc import Callable
+from typing import Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_origin
+
+from .._loader import import_taichi
+
+ti = import_taichi()
+
+# Passed by value.
+Int: TypeAlias = Any
+Real: TypeAlias = Any
+Vec2: TypeAlias = Any
+Vec3: TypeAlias = Any
+Quat: TypeAlias = Any  # [w x y z]
+Pose: TypeAlias = Any  # [tx ty tz w x y z]
+Vector: TypeAlias = Any
+
+Count: TypeAlias = Annotated[Any, ti.i32]  # An integer that the host passes in.
+Buffer: TypeAlias = Annotated[Any, ti.types.ndarray()]  # Flat.
+Static: TypeAlias = Annotated[Any, ti.template()]  # Known when compiling.
+Ref: TypeAlias = Annotated[Any, ti.template()]  # Passed by reference.
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_subroutines: list[Any] = []
+
+
+def func(function: _Function) -> _Function:
+    """A function that is inlined wherever it is called."""
+    return cast(_Function, ti.func(_with_taichi_hints(function)))
+
+
+def kernel(function: _Function) -> _Function:
+    """A function that the host launches. Its outermost loops run in parallel."""
+    return cast(_Function, ti.kernel(_with_taichi_hints(function)))
+
+
+def subroutine(function: _Function) -> _Function:
+    """A CPU-only function with arguments of its own.
+
+    In a kernel, Taichi reloads each buffer's address after every store, in case the store changed it. In a
+    subroutine it cannot have, which frees LLVM to vectorise. Keep it to straight-line maths: Taichi
+    miscompiles buffers of mixed types here, and loops that carry a vector from one pass to the next.
+    """
+    compiled = ti.real_func(_with_taichi_hints(function))
+    _subroutines.append(compiled.func)
+    return cast(_Function, compiled)
+
+
+def forget_compiled() -> None:
+    """Call after `ti.init()`, which resets kernels but leaves subroutines pointing at freed code."""
+    for compiled in _subroutines:
+        compiled.compiled = None
+        compiled.taichi_functions = {}
+
+
+class _Precision:
+    """Facts about the precision being compiled for."""
+
+    @property
+    def double(self) -> bool:
+        return bool(ti.lang.impl.get_runtime().default_fp == ti.f64)
+
+    @property
+    def epsilon(self) -> float:
+        return 2.0**-52 if self.double else 2.0**-23
+
+    @property
+    def tiny(self) -> float:
+        """A length whose square is still a normal number."""
+        return 1e-150 if self.double else 1e-18
+
+
+PRECISION = _Precision()
+
+
+def _with_taichi_hints(function: _Function) -> _Function:
+    hints = function.__annotations__.items()
+    function.__annotations__ = {
+        name: get_args(hint)[1] for name, hint in hints if get_origin(hint) is Annotated
+    }
+    return function

@@ -1,0 +1,57 @@
+"""Taichi's Python front end, adjusted for as long as it reads our kernels and no longer.
+
+It translates a kernel anew in every process, even when the machine code is in its cache, so its speed is our
+start-up time. Most of that time goes to typesetting an error message for every syntax node, in case one is
+needed, and to looking up the same source again at every call of a function.
+"""
+
+import ast
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .._loader import import_taichi
+
+_ti = import_taichi()
+_kernels = _ti.lang.kernel_impl
+_Context = _ti.lang.ast.ASTTransformerContext
+_read = _kernels._get_tree_and_ctx
+
+
+def _position(context: Any, node: ast.expr) -> str:
+    return f'File "{context.file}", line {node.lineno + context.lineno_offset}\n'
+
+
+def _read_allowing_none(function: Any, *arguments: Any, **options: Any) -> tuple[Any, Any]:
+    """Taichi takes `-> None` on a kernel for a value to return."""
+    tree, context = _read(function, *arguments, **options)
+    if function.return_type is None:
+        tree.body[0].returns = None
+    return tree, context
+
+
+_ADJUSTMENTS = [
+    (_Context, "get_pos_info", _position),
+    (_kernels, "_get_tree_and_ctx", _read_allowing_none),
+    (_kernels, "getsourcefile", functools.cache(_kernels.getsourcefile)),
+    (_kernels, "getsourcelines", functools.cache(_kernels.getsourcelines)),
+]
+
+
+@contextmanager
+def compiling_in(dtype: np.dtype[Any]) -> Iterator[None]:
+    """Give float literals and locals the type `dtype`. Other code that shares Taichi sees no change."""
+    runtime = _ti.lang.impl.get_runtime()
+    real = _ti.f64 if dtype == np.float64 else _ti.f32
+    changes = [*_ADJUSTMENTS, (runtime, "default_fp", real), (runtime, "default_ip", _ti.i32)]
+    before = [getattr(owner, name) for owner, name, _ in changes]
+    try:
+        for owner, name, value in changes:
+            setattr(owner, name, value)
+        yield
+    finally:
+        for (owner, name, _), value in zip(changes, before, strict=True):
+            setattr(owner, name, value)

@@ -1,0 +1,83 @@
+"""Hierarchies: each node's pose in the world, from its pose in its parent."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import InputError
+from ._arrays import Array, Call, Input, call
+from ._series import series_operand
+from ._session import Buffer
+
+
+def resolve_tree(local: Input, parents: ArrayLike, out: Array | None = None) -> Array:
+    """World poses `(..., n, 7)` of the nodes whose poses in their parents are `local`.
+
+    `parents` holds n indices, in any order, with -1 for a root. Leading axes are copies of the same tree.
+    """
+    operand = series_operand("local", local)
+    trees, nodes = math.prod(operand.batch[:-1]), operand.batch[-1]
+    links = _checked(parents, nodes)
+    with call([operand], operand.array.shape, out) as this:
+        if trees * nodes:
+            resolve = _descend if this.device.on_cpu else _leap
+            for count, (source, target) in this.pieces(trees, operand.array, this.result):
+                resolve(this, count, links, source, target)
+    return this.result
+
+
+def _descend(this: Call, trees: int, parents: NDArray[np.int32], local: Buffer, world: Buffer) -> None:
+    """Parents before children, once each: the least work, which suits a few cores."""
+    order = np.arange(len(parents), dtype=np.int32)
+    if not (parents < order).all():
+        cyclic = np.zeros(1, np.int32)
+        this.device.launch("tree.sort", len(parents), parents, np.zeros(len(parents), np.int8), order, cyclic)
+        if cyclic[0]:
+            _ancestors(parents)
+    this.device.launch("tree.descend", trees, len(parents), parents, order, local, world, this.alarm)
+
+
+def _leap(this: Call, trees: int, parents: NDArray[np.int32], local: Buffer, world: Buffer) -> None:
+    """All nodes at once, each round doubling how far up they have composed: this suits a GPU."""
+    rounds = _ancestors(parents) or [parents]
+    spare = this.device.zeros(7 * trees * len(parents))
+    with this.device.writing(world) as last:
+        for left, ancestors in zip(range(len(rounds), 0, -1), rounds, strict=True):
+            target = last if left % 2 else spare
+            this.device.launch("tree.leap", trees, len(parents), ancestors, local, target, this.alarm)
+            local = target
+
+
+def _ancestors(parents: NDArray[np.int32]) -> list[NDArray[np.int32]]:
+    """Each node's ancestor 1, 2, 4, … generations up, while any has one. A cycle is an error."""
+    rounds, reach = [], parents
+    while (reach >= 0).any():
+        if len(rounds) > len(parents).bit_length():
+            raise InputError(f"parents has a cycle: {_cycle_through(parents, int(reach.max()))}.")
+        rounds.append(reach)
+        reach = np.where(reach >= 0, reach[reach], np.int32(-1))
+    return rounds
+
+
+def _cycle_through(parents: NDArray[np.int32], node: int) -> str:
+    path = [node, int(parents[node])]
+    while path[-1] != node and len(path) < 8:
+        path.append(int(parents[path[-1]]))
+    return " -> ".join(map(str, path if path[-1] == node else [*path, "…", node]))
+
+
+def _checked(parents: Any, nodes: int) -> NDArray[np.int32]:
+    try:
+        links = np.asarray(parents)
+    except ValueError as error:
+        raise InputError(f"parents is not a list of indices: {error}") from error
+    if links.shape != (nodes,):
+        raise InputError(f"parents has shape {links.shape}, but needs ({nodes},): one index for each node.")
+    if nodes and links.dtype.kind not in "iu":
+        raise InputError(f"parents must hold integers, not {links.dtype.name}.")
+    if nodes and (links.min() < -1 or links.max() >= nodes):
+        bad = np.argmax((links < -1) | (links >= nodes))
+        raise InputError(f"parents[{bad}] is {links[bad]}, but must be -1 for a root, or 0 to {nodes - 1}.")
+    return np.ascontiguousarray(links, np.int32)
