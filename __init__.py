@@ -11,9 +11,10 @@ from ._errors import BackendError, DescriptorError, Error, FileError, InputError
 
 if TYPE_CHECKING:
     from . import kernels
-    from .descriptor import Observer, run
+    from .descriptor._observer import Observer
+    from .descriptor._run import chunks, run
     from .kernels._backend import use_backend
-    from .trajectory import Trajectory
+    from .trajectory._trajectory import Trajectory
 
 __version__ = "0.1.0"
 __all__ = [
@@ -25,15 +26,17 @@ __all__ = [
     "Notice",
     "Observer",
     "Trajectory",
+    "chunks",
     "kernels",
     "run",
     "use_backend",
 ]
 
 _HOMES = {
-    "Observer": ".descriptor",
-    "Trajectory": ".trajectory",
-    "run": ".descriptor",
+    "Observer": ".descriptor._observer",
+    "Trajectory": ".trajectory._trajectory",
+    "chunks": ".descriptor._run",
+    "run": ".descriptor._run",
     "use_backend": ".kernels._backend",
 }
 

@@ -17,13 +17,24 @@ _ALWAYS_FITS = 256 * 2**20
 
 def allocate(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     """An uninitialised array, or an `InputError` that says how much it would take."""
+    require_memory(shape, dtype)
+    try:
+        return np.empty(shape, dtype)
+    except (MemoryError, ValueError):
+        raise _too_large(shape, dtype) from None
+
+
+def require_memory(shape: tuple[int, ...], dtype: DTypeLike) -> None:
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    if size <= _ALWAYS_FITS or size <= _available():
-        with suppress(MemoryError, ValueError):
-            return np.empty(shape, dtype)
-    raise InputError(
-        f"The result, of shape {shape}, needs {size / 1e9:,.1f} GB, which is more memory than is free. "
-        "Ask for fewer rows or frames at a time."
+    if size > _ALWAYS_FITS and size > _available():
+        raise _too_large(shape, dtype)
+
+
+def _too_large(shape: tuple[int, ...], dtype: DTypeLike) -> InputError:
+    gigabytes = math.prod(shape) * np.dtype(dtype).itemsize / 1e9
+    return InputError(
+        f"The result, of shape {shape}, needs {gigabytes:,.1f} GB, which is more memory than is free. "
+        "Ask for fewer rows or frames, or stream a run with patk3d.chunks() or -o FILE.npy."
     )
 
 

@@ -1,0 +1,1 @@
+"""Text -> syntax tree -> flat table of steps -> kernels -> Trajectory; and the paper's Observer."""

@@ -1,6 +1,6 @@
 """Displacements one at a time: the group's operations, matrices and projection."""
 
-from ._arrays import DISPLACEMENT, MATRIX, NUMBER, PINHOLE, POINT, Array, Input, Operand
+from ._arrays import DISPLACEMENT, MATRIX, NUMBER, PINHOLE, POINT, ROTATION, Array, Input, Operand
 from ._elementwise import elementwise
 
 
@@ -32,6 +32,12 @@ def interpolate(a: Input, b: Input, t: Input, out: Array | None = None) -> Array
 def to_matrix(a: Input, out: Array | None = None) -> Array:
     """Matrices `(..., 4, 4)` that act on column vectors, with the translation in the last column."""
     return elementwise("to_matrix", [Operand("a", a, DISPLACEMENT)], MATRIX, out)
+
+
+def to_matrix_turned(a: Input, turn: Input, out: Array | None = None) -> Array:
+    """The matrices of a ∘ (0, turn), in one pass over memory."""
+    operands = [Operand("a", a, DISPLACEMENT), Operand("turn", turn, ROTATION)]
+    return elementwise("to_matrix_turned", operands, MATRIX, out)
 
 
 def from_matrix(m: Input, out: Array | None = None) -> Array:

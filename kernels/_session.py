@@ -42,6 +42,10 @@ class Session:
         except RuntimeError as error:
             raise BackendError(f"The GPU has no memory left for {size:,} more numbers: {error}") from error
 
+    def scratch(self, size: int) -> Buffer:
+        """As `zeros`, for a kernel that writes before it reads."""
+        return np.empty(size, self.dtype) if self.on_cpu else self.zeros(size)
+
     def upload(self, array: NDArray[Any]) -> Buffer:
         """`array`, flat, where the kernels run. On the CPU that is the array itself."""
         flat = np.ascontiguousarray(array).reshape(-1)
@@ -83,3 +87,8 @@ def session(dtype: DTypeLike | None) -> Iterator[Session]:
     with _backend.lock:
         runtime = _backend.current(float64=dtype is not None and np.dtype(dtype) == np.float64)
         yield Session(runtime, np.dtype(dtype or (np.float64 if runtime.backend.float64 else np.float32)))
+
+
+def best_precision() -> np.dtype[Any]:
+    with session(None) as device:
+        return device.dtype

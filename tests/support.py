@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import RigidTransform, Rotation
 
+import patk3d
+
 ROOT = Path(__file__).resolve().parent.parent
 PAPER = "forward 10, turn right 20 degrees, pitch 30 degrees"
 IDENTITY = np.array([0.0, 0, 0, 1, 0, 0, 0])
@@ -61,3 +63,13 @@ def python(code, *, executable=sys.executable, cwd=None, timeout=240, **environm
     )
     assert done.returncode == 0, f"exit code {done.returncode}\n{done.stdout}\n{done.stderr}"
     return done.stdout
+
+
+def path(text, **options):
+    """One row's positions, forward directions and up directions, each (frames, 3)."""
+    frames = patk3d.run(text, **options).matrices()[0]
+    return frames[:, :3, 3], -frames[:, :3, 2], frames[:, :3, 1]
+
+
+def end(text, **options):
+    return patk3d.run(text, final=True, **options).matrices()[:, 0]

@@ -1,6 +1,6 @@
 """Reading and writing flat buffers, which are faster on the CPU than Taichi's arrays of vectors."""
 
-from ._dialect import Buffer, Count, Int, Real, Static, Vector, func, kernel, ti
+from ._dialect import Buffer, Count, Int, Real, Ref, Static, Vector, func, kernel, ti
 
 
 @func
@@ -9,7 +9,7 @@ def load(buffer: Buffer, at: Int, width: Static) -> Vector:
 
 
 @func
-def store(buffer: Buffer, at: Int, value: Vector) -> None:
+def store(buffer: Ref, at: Int, value: Vector) -> None:
     for c in ti.static(range(value.n)):
         buffer[at + c] = value[c]
 
@@ -22,7 +22,7 @@ def is_nan(x: Real) -> Int:
 
 @func
 def sound(alarm: Buffer) -> None:
-    ti.atomic_or(alarm[0], 1)
+    alarm[0] = 1
 
 
 @kernel

@@ -2,6 +2,9 @@
 
 `func` and `kernel` are Taichi's decorators, taught to read the hints below. Inside them, a float literal and
 `float` have the precision of the launch, where Taichi alone would make them float32.
+
+No kernel uses an atomic operation, and `+=` on a buffer is one. Taichi gives each a memory barrier, and Mesa's
+software Vulkan silently stops a thread that meets more barriers than its neighbours.
 """
 
 from collections.abc import Callable
@@ -51,6 +54,12 @@ def subroutine(function: _Function) -> _Function:
     return cast(_Function, compiled)
 
 
+def macro(kind: _Function) -> _Function:
+    """A Python class that kernels use while they compile, and pass around as it is."""
+    kind._is_wrapped_kernel = kind._data_oriented = True  # type: ignore[attr-defined]
+    return kind
+
+
 def forget_compiled() -> None:
     """Call after `ti.init()`, which resets kernels but leaves subroutines pointing at freed code."""
     for compiled in _subroutines:
@@ -68,6 +77,11 @@ class _Precision:
     @property
     def epsilon(self) -> float:
         return 2.0**-52 if self.double else 2.0**-23
+
+    @property
+    def slack(self) -> float:
+        """A ratio that a long chain of roundings can explain."""
+        return 1e-11 if self.double else 2e-6
 
     @property
     def tiny(self) -> float:

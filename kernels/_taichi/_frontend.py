@@ -47,6 +47,8 @@ def compiling_in(dtype: np.dtype[Any]) -> Iterator[None]:
     runtime = _ti.lang.impl.get_runtime()
     real = _ti.f64 if dtype == np.float64 else _ti.f32
     changes = [*_ADJUSTMENTS, (runtime, "default_fp", real), (runtime, "default_ip", _ti.i32)]
+    # Taichi's own optimiser takes eight times as long as all the rest, for nothing that LLVM and drivers lack.
+    changes.append((runtime.prog.config(), "advanced_optimization", False))
     before = [getattr(owner, name) for owner, name, _ in changes]
     try:
         for owner, name, value in changes:

@@ -1,0 +1,163 @@
+"""What a descriptor is run with, checked: the rows, their parameters and starts, and the targets."""
+
+import numbers
+import re
+from collections.abc import Mapping, Sized
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import Error, InputError, did_you_mean, listing
+from ..kernels._arrays import as_numbers
+from ..kernels._program import LARGEST_NUMBER
+from ..trajectory._times import check_fps
+from ._syntax import Script, Target
+
+MOST_ROWS = 2**31 - 1
+PAPER_START = np.array([[1.0, 0, 0, 1, 0, 0, 0]])
+_MOST_TRACK_NUMBERS = 2**24  # Offsets into the tracks are kept as reals, which float32 holds up to here.
+
+
+def whole(value: Any, name: str, least: int, most: int) -> int:
+    is_whole = isinstance(value, numbers.Integral) or (isinstance(value, float) and value.is_integer())
+    if not is_whole or not least <= value <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
+    return int(value)
+
+
+def bounded(value: Any, name: str) -> NDArray[np.float64]:
+    array = as_numbers(value, name).astype(np.float64, copy=False)
+    if (bad := ~(np.abs(array) <= LARGEST_NUMBER)).any():
+        row = f" in row {np.argwhere(bad)[0, 0]}" if array.ndim else ""
+        raise InputError(
+            f"{name} is {array[bad][0]}{row}, but must be finite and within ±{LARGEST_NUMBER:g}."
+        )
+    return array
+
+
+class Params:
+    """A table's columns by their `$name`. A column has to hold numbers only if it is used."""
+
+    def __init__(self, columns: Mapping[str, ArrayLike] | None) -> None:
+        if columns is not None and not hasattr(columns, "items"):
+            raise InputError(
+                f"params must map names to arrays, such as {{'r': [1, 2]}}, not {type(columns).__name__}."
+            )
+        self._columns = dict(columns.items()) if columns is not None else {}
+        self.names: dict[str, list[str]] = {}
+        for title in self._columns:
+            self.names.setdefault(re.sub(r"\W+", "_", str(title).casefold()).strip("_"), []).append(title)
+        self.lengths = {
+            f"params[{title!r}]": len(values)
+            for title, values in self._columns.items()
+            if isinstance(values, Sized) and not isinstance(values, str) and getattr(values, "ndim", 1)
+        }
+        self._values: dict[str, NDArray[np.float64]] = {}
+
+    def values(self, name: str) -> NDArray[np.float64]:
+        if name not in self._values:
+            title, *others = self.names[name]
+            if others:
+                raise InputError(
+                    f"${name} could be any of the columns {listing(map(repr, [title, *others]))}."
+                )
+            values = bounded(self._columns[title], f"params[{title!r}]")
+            if values.ndim > 1:
+                raise InputError(f"params[{title!r}] has shape {values.shape}, but needs one number a row.")
+            self._values[name] = values.reshape(-1)
+        return self._values[name]
+
+
+@dataclass(frozen=True)
+class Track:
+    positions: NDArray[np.float64]  # (frames, 3)
+    offset: int | None  # In the program's tracks, if it moves.
+
+
+class Inputs:
+    """`start` is (1 or rows, 7) in the paper's camera axes, and `lens` is (1 or rows,)."""
+
+    def __init__(
+        self,
+        script: Script,
+        *,
+        fps: float,
+        count: int,
+        params: Mapping[str, ArrayLike] | None,
+        targets: Mapping[str, ArrayLike] | None,
+        start: NDArray[Any],
+        lens: NDArray[Any],
+    ) -> None:
+        self.fps, self.params, self.start, self.lens = check_fps(fps), Params(params), start, lens
+        self.count = self._agreed_count(whole(count, "count", 1, MOST_ROWS))
+        self.tracks: dict[str, Track] = {}
+        self._table = [np.zeros(1)]  # So that no track has the offset 0.
+        for target in script.targets:
+            if target.name not in self.tracks:
+                self.tracks[target.name] = self._track(target, find_target(script, target, targets))
+        self.has_moving_targets = len(self._table) > 1
+        self._used: list[NDArray[Any]] = []
+
+    def use_column(self, values: NDArray[Any]) -> int:
+        """The place that `values` will have among a row's cells."""
+        if not any(values is used for used in self._used):
+            self._used.append(values)
+        return next(index for index, used in enumerate(self._used) if used is values)
+
+    def cells(self, rows: range) -> NDArray[np.float64]:
+        cells = np.empty((len(rows), len(self._used)))
+        for index, values in enumerate(self._used):
+            cells[:, index] = values if len(values) == 1 else values[rows.start : rows.stop]
+        return cells
+
+    def track_table(self) -> NDArray[np.float64]:
+        return np.concatenate(self._table)
+
+    def _agreed_count(self, count: int) -> int:
+        sizes = {"count": count, "start": len(self.start)}
+        sizes = {name: size for name, size in sizes.items() if size != 1} | self.params.lengths
+        if len(set(sizes.values())) > 1 or 0 in sizes.values():
+            said = listing(f"{name} gives {size:,}" for name, size in sizes.items())
+            raise InputError(f"The number of rows must be one number, 1 or more, but {said}.")
+        return next(iter(sizes.values()), 1)
+
+    def _track(self, target: Target, value: ArrayLike) -> Track:
+        positions = bounded(value, f"The target {target.name!r}")
+        if positions.ndim not in (1, 2) or positions.shape[-1] != 3 or not positions.size:
+            raise InputError(
+                f"The target {target.name!r} has shape {positions.shape}, but needs (3,), or (frames, 3) if it moves."
+            )
+        positions = positions.reshape(-1, 3)
+        if (positions == positions[0]).all():
+            return Track(positions, None)
+        offset = sum(map(len, self._table))
+        if offset + positions.size >= _MOST_TRACK_NUMBERS:
+            raise InputError(
+                f"Moving targets can have {_MOST_TRACK_NUMBERS // 3:,} positions in all, and no more."
+            )
+        self._table.append(np.r_[len(positions), positions.ravel()])
+        return Track(positions, offset)
+
+
+def find_target(script: Script, target: Target, known: Mapping[str, Any] | None) -> Any:
+    """The entry with the target's name, or the only one that differs from it just in letter case."""
+    if known is not None and not hasattr(known, "keys"):
+        raise InputError(f"targets must map names to points, not {type(known).__name__}.")
+    known = {} if known is None else known
+    if target.name in known:
+        return known[target.name]
+    names = [str(name) for name in known.keys()]  # noqa: SIM118 (Blender's collections iterate over values.)
+    alike = [name for name in names if name.casefold() == target.name.casefold()]
+    if len(alike) == 1:
+        return known[alike[0]]
+    raise _unknown(script, target, names)
+
+
+def _unknown(script: Script, target: Target, names: list[str]) -> Error:
+    if names:
+        hint = f"The known ones are {listing(map(repr, names))}.{did_you_mean(target.name, names)}"
+    else:
+        hint = "None was given: pass targets=, or --target NAME=X,Y,Z."
+    return script.source.error(target.span, f"Unknown target {script.source[target.span]}. {hint}")

@@ -1,0 +1,163 @@
+"""A descriptor that is ready to run, whole or in chunks."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from .._errors import InputError
+from .._memory import allocate, require_memory
+from ..kernels._machine import Cohort, Machine, RowFault
+from ..kernels._program import Mode
+from ..trajectory._optics import DEFAULT_FOCAL_MM, DEFAULT_RESOLUTION, Optics
+from ..trajectory._trajectory import Trajectory
+from ._compiler import Compilation
+from ._inputs import PAPER_START, Inputs, whole
+from ._source import Span
+from ._syntax import Script
+
+CHUNK_POSES = 2**19
+
+
+class Plan:
+    """`start` is in the paper's camera axes here. `rows` picks some of the whole run's rows."""
+
+    def __init__(
+        self,
+        script: Script,
+        *,
+        fps: float = 24,
+        count: int = 1,
+        seed: int = 0,
+        params: Mapping[str, ArrayLike] | None = None,
+        targets: Mapping[str, ArrayLike] | None = None,
+        start: NDArray[Any] = PAPER_START,
+        lens: ArrayLike = DEFAULT_FOCAL_MM,
+        dtype: DTypeLike | None = None,
+        final: bool = False,
+        resolution: ArrayLike = DEFAULT_RESOLUTION,
+        rows: slice | range | tuple[int, int] | None = None,
+    ) -> None:
+        self._script, self._optics = script, Optics.of_lens(DEFAULT_FOCAL_MM, resolution)
+        lenses = np.atleast_1d(np.asarray(lens, float))
+        self._inputs = Inputs(
+            script, fps=fps, count=count, params=params, targets=targets, start=start, lens=lenses
+        )
+        self.rows = _chosen(rows, self._inputs.count)
+        self._compiled = Compilation(script, self._inputs)
+        self._machine = Machine(self._compiled.program, whole(seed, "seed", 0, 2**64 - 1), _precision(dtype))
+        self._mode = Mode.FINAL if final else Mode.PLACING if script.places else Mode.FILMING
+        self.dtype, self.fps, self.count = self._machine.dtype, self._inputs.fps, self._inputs.count
+        self._length: int | None = None
+
+    def length(self, must_fit: bool = False) -> int:
+        """The frames of the longest row of the whole run, `final` or not."""
+        if self._length is None:
+            length = 0
+            for rows in self._cohorts(range(self.count if self._compiled.timing_varies else 1)):
+                with self._explaining():
+                    length = max(length, self._cohort(Mode.TIMING, rows).count_frames())
+                if must_fit:
+                    require_memory((len(self.rows), 1 if self._mode is Mode.FINAL else length, 7), self.dtype)
+            if not length:
+                raise self._script.source.error(
+                    Span(0, 1), "No 'place' is ever reached, so there is no pose to give."
+                )
+            self._length = length
+        return self._length
+
+    @property
+    def frames(self) -> int:
+        return 1 if self._mode is Mode.FINAL else self.length()
+
+    def run(self) -> Trajectory:
+        return self.run_with_cuts(wanted=False)[0]
+
+    def run_with_cuts(self, wanted: bool = True) -> tuple[Trajectory, NDArray[np.int32] | None]:
+        """Also says, as (rows, frames), which frames a cut parts from the one before."""
+        self.length(must_fit=True)
+        poses, lenses = self._room(len(self.rows), self.frames)
+        cuts = np.zeros(poses.shape[:2], np.int32) if wanted else None
+        for rows, windows in self._tiles(self._machine.most_poses):
+            cohort = self._cohort(self._mode, rows)
+            for frames in windows:
+                tile = np.s_[
+                    rows.start - self.rows.start : rows.stop - self.rows.start, frames.start : frames.stop
+                ]
+                with self._explaining():
+                    cohort.fill(
+                        poses[tile], *(None if array is None else array[tile] for array in (lenses, cuts))
+                    )
+        return self._trajectory(poses, lenses, self.rows, range(self.frames)), cuts
+
+    def chunks(self, size: int = CHUNK_POSES) -> Iterator[Trajectory]:
+        """In the order of the whole result: some whole rows at a time, or a long row in stretches."""
+        for rows, windows in self._tiles(min(size, self._machine.most_poses)):
+            cohort = self._cohort(self._mode, rows)
+            for frames in windows:
+                poses, lenses = self._room(len(rows), len(frames))
+                with self._explaining():
+                    cohort.fill(poses, lenses)
+                yield self._trajectory(poses, lenses, rows, frames)
+
+    def _tiles(self, size: int) -> Iterator[tuple[range, Iterator[range]]]:
+        for rows in self._cohorts(self.rows, max(1, size // self.frames)):
+            yield rows, _pieces(range(self.frames), size)
+
+    def _cohorts(self, rows: range, most: int = 2**31) -> Iterator[range]:
+        return _pieces(rows, min(most, self._machine.most_rows))
+
+    def _cohort(self, mode: Mode, rows: range) -> Cohort:
+        return Cohort(self._machine, mode, rows, self._inputs.cells(rows))
+
+    def _room(self, rows: int, frames: int) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        poses = allocate((rows, frames, 7), self.dtype)
+        return poses, allocate((rows, frames), self.dtype) if self._compiled.changes_lens else None
+
+    def _trajectory(
+        self, poses: NDArray[Any], lenses: NDArray[Any] | None, rows: range, frames: range
+    ) -> Trajectory:
+        if lenses is None:
+            lens = self._inputs.lens.astype(self.dtype)
+            lenses = (lens if len(lens) == 1 else lens[rows.start : rows.stop])[:, None]
+        first = self.length() - 1 if self._mode is Mode.FINAL else frames.start
+        times = np.arange(first, first + len(frames)) / self.fps
+        optics = self._optics.with_lens(lenses)
+        return Trajectory._of(
+            poses, "observer", times, optics, timed=not self._script.places, first_row=rows.start
+        )
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except RowFault as fault:
+            raise self._compiled.explain(fault) from None
+
+
+def _pieces(whole_range: range, size: int) -> Iterator[range]:
+    return (whole_range[at : at + size] for at in range(0, len(whole_range), size))
+
+
+def _precision(dtype: DTypeLike | None) -> np.dtype[Any] | None:
+    try:
+        if dtype is None or np.dtype(dtype) in (np.float32, np.float64):
+            return None if dtype is None else np.dtype(dtype)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"dtype must be float32 or float64, not {dtype!r}.")
+
+
+def _chosen(rows: slice | range | tuple[int, int] | None, count: int) -> range:
+    if rows is None:
+        return range(count)
+    if isinstance(rows, slice | range) and rows.step in (None, 1):
+        rows = (rows.start or 0, count if rows.stop is None else rows.stop)
+    if not isinstance(rows, tuple | list) or len(rows) != 2:
+        raise InputError(f"rows must be (start, stop), or a slice or range with no step, not {rows!r}.")
+    start = whole(rows[0], f"With {count:,} rows in all, the first row", 0, count - 1)
+    return range(
+        start, whole(rows[1], f"With {count:,} rows in all, the row to stop before", start + 1, count)
+    )

@@ -1,0 +1,78 @@
+"""Running a descriptor."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from .. import kernels
+from .._errors import InputError
+from ..kernels._session import best_precision
+from ..trajectory._axes import change_axes
+from ..trajectory._optics import DEFAULT_RESOLUTION
+from ..trajectory._trajectory import Trajectory
+from ._inputs import PAPER_START, bounded, whole
+from ._parser import parse
+from ._plan import CHUNK_POSES, Plan
+
+
+def run(
+    text: str,
+    fps: float = 24,
+    count: int = 1,
+    seed: int = 0,
+    params: Mapping[str, ArrayLike] | None = None,
+    targets: Mapping[str, ArrayLike] | None = None,
+    start: ArrayLike | None = None,
+    dtype: DTypeLike | None = None,
+    final: bool = False,
+    resolution: tuple[int, int] = DEFAULT_RESOLUTION,
+    *,
+    rows: slice | range | tuple[int, int] | None = None,
+) -> Trajectory:
+    """The motion that a descriptor describes, for `count` rows.
+
+    `params` maps each `$name` to one number a row, and so sets the number of rows. `targets` maps each
+    `"Name"` to a point `(3,)`, or to `(frames, 3)` if it moves. `start` is a camera-to-world matrix `(4, 4)` or
+    a displacement `(7,)` in Blender's camera axes, or one of them a row. `final` gives only the last frame.
+    `rows` gives exactly those rows of the whole run. `dtype` defaults to float64 where the backend has it.
+    """
+    return Plan(
+        parse(text),
+        fps=fps,
+        count=count,
+        seed=seed,
+        params=params,
+        targets=targets,
+        start=_start_poses(start),
+        dtype=dtype,
+        final=final,
+        resolution=resolution,
+        rows=rows,
+    ).run()
+
+
+def chunks(
+    text: str, *, size: int = CHUNK_POSES, start: ArrayLike | None = None, **options: Any
+) -> Iterator[Trajectory]:
+    """The result of `run(text, **options)` in order, at most `size` poses at a time.
+
+    A chunk holds whole rows, which its `rows` names. A row longer than `size` comes in several chunks.
+    """
+    return Plan(parse(text), start=_start_poses(start), **options).chunks(whole(size, "size", 1, 2**40))
+
+
+def _start_poses(start: ArrayLike | None) -> NDArray[Any]:
+    if start is None:
+        return PAPER_START
+    given = bounded(start, "start")
+    is_matrix = given.shape[-2:] == (4, 4)
+    if given.ndim - is_matrix not in (1, 2) or not (is_matrix or given.shape[-1] == 7):
+        raise InputError(f"start has shape {given.shape}, but needs (4, 4) or (7,), or one of those a row.")
+    given = given.astype(best_precision())
+    try:
+        return change_axes(kernels.from_matrix(given) if is_matrix else given, "blender", "observer").reshape(
+            -1, 7
+        )
+    except InputError as error:
+        raise InputError(f"start is not a pose: {error}") from None
