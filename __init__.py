@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from . import kernels
     from .descriptor._observer import Observer
     from .descriptor._run import chunks, run
+    from .formats._read import read
+    from .formats._write import write
     from .kernels._backend import use_backend
     from .trajectory._trajectory import Trajectory
 
@@ -28,17 +30,32 @@ __all__ = [
     "Trajectory",
     "chunks",
     "kernels",
+    "read",
+    "register",
     "run",
+    "unregister",
     "use_backend",
+    "write",
 ]
 
 _HOMES = {
     "Observer": ".descriptor._observer",
     "Trajectory": ".trajectory._trajectory",
     "chunks": ".descriptor._run",
+    "read": ".formats._read",
     "run": ".descriptor._run",
     "use_backend": ".kernels._backend",
+    "write": ".formats._write",
 }
+
+
+def register() -> None:
+    """Add the panel, operators and menus to Blender, which calls this when the extension is enabled."""
+    import_module(".addon._ui", __name__).register()
+
+
+def unregister() -> None:
+    import_module(".addon._ui", __name__).unregister()
 
 
 def __getattr__(name: str) -> Any:

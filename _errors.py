@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -37,8 +39,25 @@ class Notice(UserWarning):
     """The work was done, but with a catch that the user should hear of."""
 
 
+_collected: ContextVar[dict[str, None] | None] = ContextVar("notices", default=None)
+
+
 def notify(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=3)
+    if (notices := _collected.get()) is None:
+        warnings.warn(message, Notice, stacklevel=3)
+    else:
+        notices[message] = None
+
+
+@contextmanager
+def collecting_notices() -> Iterator[Collection[str]]:
+    """Gather this thread's distinct notices, instead of warning with them."""
+    notices: dict[str, None] = {}
+    token = _collected.set(notices)
+    try:
+        yield notices
+    finally:
+        _collected.reset(token)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

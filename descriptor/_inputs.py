@@ -1,7 +1,6 @@
 """What a descriptor is run with, checked: the rows, their parameters and starts, and the targets."""
 
 import numbers
-import re
 from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import Error, InputError, did_you_mean, listing
+from .._names import column_key
 from ..kernels._arrays import as_numbers
 from ..kernels._program import LARGEST_NUMBER
 from ..trajectory._times import check_fps
@@ -48,7 +48,7 @@ class Params:
         self._columns = dict(columns.items()) if columns is not None else {}
         self.names: dict[str, list[str]] = {}
         for title in self._columns:
-            self.names.setdefault(re.sub(r"\W+", "_", str(title).casefold()).strip("_"), []).append(title)
+            self.names.setdefault(column_key(title), []).append(title)
         self.lengths = {
             f"params[{title!r}]": len(values)
             for title, values in self._columns.items()

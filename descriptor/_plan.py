@@ -50,6 +50,7 @@ class Plan:
         self._machine = Machine(self._compiled.program, whole(seed, "seed", 0, 2**64 - 1), _precision(dtype))
         self._mode = Mode.FINAL if final else Mode.PLACING if script.places else Mode.FILMING
         self.dtype, self.fps, self.count = self._machine.dtype, self._inputs.fps, self._inputs.count
+        self.changes_lens = self._compiled.changes_lens
         self._length: int | None = None
 
     def length(self, must_fit: bool = False) -> int:
@@ -125,9 +126,8 @@ class Plan:
         first = self.length() - 1 if self._mode is Mode.FINAL else frames.start
         times = np.arange(first, first + len(frames)) / self.fps
         optics = self._optics.with_lens(lenses)
-        return Trajectory._of(
-            poses, "observer", times, optics, timed=not self._script.places, first_row=rows.start
-        )
+        first_row = rows.start if self.count > 1 else None
+        return Trajectory._of(poses, "observer", times, optics, not self._script.places, first_row=first_row)
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:

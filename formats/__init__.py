@@ -1,0 +1,1 @@
+"""One module a file format: Trajectory <-> file. `_registry` lists them."""

@@ -110,7 +110,7 @@ def _select(request: str, float64: bool) -> Runtime:
 
 def _choose(request: str, float64: bool) -> tuple[str, _probe.Finding, str]:
     if request == "cpu":
-        return "cpu", _cpu(), "it was asked for"
+        return "cpu", cpu(), "it was asked for"
     passed_over = []
     for name in _probe.GPUS if request == "auto" else [request]:
         finding = _probe.examine(name, thorough=request != "auto")
@@ -128,7 +128,7 @@ def _choose(request: str, float64: bool) -> tuple[str, _probe.Finding, str]:
         if request != "auto":
             raise BackendError(f"The {name} backend cannot be used: {problem}.")
         passed_over.append(f"{name}: {problem}")
-    return "cpu", _cpu(), f"no GPU can serve ({'; '.join(passed_over)})"
+    return "cpu", cpu(), f"no GPU can serve ({'; '.join(passed_over)})"
 
 
 def _adopt() -> Runtime:
@@ -137,7 +137,7 @@ def _adopt() -> Runtime:
     name = "cpu" if ti.cfg.arch == ti.cpu else str(ti.cfg.arch.name)
     if name not in NAMES:
         raise BackendError(f"Other code has started Taichi on {name}, which patk3d does not run on.")
-    finding = _cpu() if name == "cpu" else _probe.examine(name, thorough=False)
+    finding = cpu() if name == "cpu" else _probe.examine(name, thorough=False)
     float64 = name != "metal" and (name == "cpu" or _selftest.computes_right(ti, "float64"))
     backend = Backend(name, finding.device, float64, "other code had already started Taichi on it")
     return _new_runtime(backend, finding, ours=False)
@@ -161,7 +161,7 @@ def _new_runtime(backend: Backend, finding: _probe.Finding, ours: bool) -> Runti
     return Runtime(backend, finding, ours, _taichi().lang.impl.get_runtime())
 
 
-def _cpu() -> _probe.Finding:
+def cpu() -> _probe.Finding:
     return _probe.Finding(device=f"{platform.machine()}, {os.cpu_count()} threads", tested=True, float64=True)
 
 

@@ -56,6 +56,8 @@ class Optics:
     def resized(self, resolution: ArrayLike) -> "Optics":
         """The same view in an image that has been scaled to `resolution`."""
         size = check_resolution(resolution)
+        if (size == self.size).all():
+            return self
         scaled = Optics.of_pinhole(self.pinhole() * np.tile(size / self.size, 2), size, self.sensor_mm)
         return replace(scaled, model=self.model, distortion=self.distortion)
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import kernels
-from .._errors import InputError
+from .._errors import InputError, notify
 from .._memory import allocate, require_memory
 from ..kernels._arrays import as_numbers
 from ._axes import change_axes, check_axes, matrices_in
@@ -25,7 +25,8 @@ class Trajectory:
     _timed: bool  # False if the times are made up, as for a set of views.
     _optics: Optics | None  # None if the source had none.
     _names: tuple[str, ...] | None
-    _first_row: int
+    _first_row: int | None  # None unless it is a batch, or part of one.
+    _source = ""
 
     def __init__(
         self,
@@ -64,7 +65,7 @@ class Trajectory:
         optics: Optics | None,
         timed: bool = True,
         names: tuple[str, ...] | None = None,
-        first_row: int = 0,
+        first_row: int | None = None,
     ) -> Self:
         """From parts that are known to be right, without a copy."""
         new = cls.__new__(cls)
@@ -78,7 +79,7 @@ class Trajectory:
         return new
 
     def __repr__(self) -> str:
-        return f"<Trajectory of {self.shape[0]:,} × {self.shape[1]:,} poses in {self._poses.dtype}>"
+        return f"<Trajectory of {self.shape[0]:,} × {self.shape[1]:,} poses in {self._poses.dtype}{'. ' * bool(self._source)}{self._source}>"
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -87,7 +88,8 @@ class Trajectory:
     @property
     def rows(self) -> range:
         """The rows' numbers in the run that they came from."""
-        return range(self._first_row, self._first_row + self.shape[0])
+        first = self._first_row or 0
+        return range(first, first + self.shape[0])
 
     @property
     def times(self) -> NDArray[np.float64]:
@@ -108,6 +110,11 @@ class Trajectory:
     def names(self) -> tuple[str, ...] | None:
         """Each frame's image file, if the source named them."""
         return self._names
+
+    @property
+    def source(self) -> str:
+        """For one that was read from a file: which format and convention it was taken to be in."""
+        return self._source
 
     @property
     def _known_optics(self) -> Optics:
@@ -147,8 +154,11 @@ class Trajectory:
         if not isinstance(index, int | np.integer) or not -self.shape[0] <= index < self.shape[0]:
             raise InputError(f"There is no row {index!r}: this trajectory has {self.shape[0]:,}.")
         index %= self.shape[0]
-        optics = self._optics and self._optics.along(0, lambda values: values[index : index + 1])
-        return self._with(poses=self._poses[index : index + 1], optics=optics, first_row=self.rows[index])
+        return self._rows_at(slice(index, index + 1))._with(first_row=None)
+
+    def _rows_at(self, rows: slice) -> "Trajectory":
+        optics = self._optics and self._optics.along(0, lambda values: values[rows])
+        return self._with(poses=self._poses[rows], optics=optics, first_row=self.rows[rows].start)
 
     def resample(self, fps: float) -> "Trajectory":
         """At even steps from the first time to the last, by straight lines and slerp. Names are left behind."""
@@ -167,6 +177,8 @@ class Trajectory:
             and np.ptp(self.lens, axis=1).any()
         ):
             optics = optics.with_lens(self.lens[:, before] * (1 - fraction) + self.lens[:, after] * fraction)
+        if self._names:
+            notify("Resampled frames are new ones, so the image names were dropped.")
         return self._with(poses=poses, times=times, timed=True, optics=optics, names=None)
 
 

@@ -1,0 +1,158 @@
+"""The commands and their flags."""
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from typing import Any
+
+from .. import __version__
+from .._files import as_path
+from ..formats._format import QUATERNION_ORDERS
+from ..formats._registry import FORMATS, WRITABLE
+from ..kernels._backend import NAMES
+from ..trajectory._axes import CAMERA_AXES, DIRECTIONS
+from ..trajectory._euler import ORDERS
+
+_EXAMPLES = """examples:
+  patk3d run "forward 10, turn right 20 degrees, pitch 30 degrees"
+  patk3d run "at 6 0 2, look at 0 0 0, orbit right 360 over 5 s" -o turntable.blend
+  patk3d run "at random(3, 5) 0 2, look at 0 0 0, orbit right 90" --count 1000 -o poses.npy
+  patk3d convert sparse/0 transforms.json
+  patk3d plot groundtruth.txt -o path.png"""
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        "patk3d",
+        description="Write a camera move in words and get exact motion.",
+        epilog=_EXAMPLES,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"patk3d {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.add_argument("--backend", choices=NAMES, help="where kernels run (default: auto)")
+        return added
+
+    run = command("run", "run a descriptor, and print where it ends or write its poses")
+    _add_descriptor(run, "TEXT", "the descriptor")
+    output = run.add_argument_group("output")
+    output.add_argument(
+        "-o", "--output", type=as_path, metavar="OUT", help="a .blend, .npy, .npz, .csv, .json, .tum, ..."
+    )
+    output.add_argument("--format", metavar="F", help=f"if OUT does not tell it: {', '.join(WRITABLE)}")
+    output.add_argument("--scene", type=as_path, metavar="IN.blend", help="drive the camera of this file")
+    _add_conventions(output)
+    _add_overwrite(output)
+
+    convert = command("convert", "convert a pose file to another format")
+    convert.add_argument("input", type=as_path, metavar="IN", help="a pose file, or a COLMAP folder")
+    convert.add_argument("output", type=as_path, metavar="OUT")
+    convert.add_argument("--to", metavar="F", help=f"if OUT does not tell it: {', '.join(WRITABLE)}")
+    convert.add_argument(
+        "--fps", type=float, metavar="N", help="resample to this rate; or the rate of poses with no times"
+    )
+    _add_resolution(convert)
+    _add_reading(convert)
+    _add_overwrite(convert)
+
+    plot = command("plot", "draw a path with its cameras, from above, from the side and in perspective")
+    _add_descriptor(plot, "TEXT | FILE", "a descriptor, a .patk file or a pose file")
+    plot.add_argument(
+        "-o", "--output", type=as_path, metavar="PICTURE", required=True, help="a .png, .svg or .pdf"
+    )
+    plot.add_argument("--up", type=str.upper, choices=DIRECTIONS, help="the world's up axis, as in --up=-Y")
+    _add_reading(plot.add_argument_group("pose files"))
+
+    command("doctor", "show the versions, the devices, the backend chosen and why")
+    return parser
+
+
+def _add_descriptor(parser: ArgumentParser, metavar: str, meaning: str) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("text", nargs="?", metavar=metavar, help=meaning)
+    source.add_argument(
+        "-f", "--file", type=as_path, help="a file that holds the descriptor, or - for standard input"
+    )
+    parser.add_argument("--fps", type=float, metavar="N", help="frames a second (default: 24)")
+    parser.add_argument("--final", action="store_true", help="only the last pose")
+    parser.add_argument(
+        "--dtype", choices=("float32", "float64"), help="default: float64 where the backend has it"
+    )
+    _add_resolution(parser)
+    parser.add_argument(
+        "--target",
+        type=_target,
+        action="append",
+        default=[],
+        metavar="NAME=X,Y,Z",
+        help='the point called "NAME"',
+    )
+    batch = parser.add_argument_group("batches")
+    batch.add_argument("--count", type=_whole, default=1, metavar="N", help="the number of rows")
+    batch.add_argument(
+        "--seed", type=_whole, default=0, metavar="N", help="for random, normal and shaking (default: 0)"
+    )
+    batch.add_argument(
+        "--params", type=as_path, metavar="TABLE", help="a CSV table with a column for each $name"
+    )
+    batch.add_argument("--rows", type=_rows, metavar="START:STOP", help="only these rows of the whole run")
+
+
+def _add_resolution(parser: Any) -> None:
+    parser.add_argument(
+        "--resolution", type=_resolution, metavar="WxH", help="the image size, such as 1920x1080"
+    )
+
+
+def _add_conventions(parser: Any) -> None:
+    parser.add_argument(
+        "--axes", choices=list(CAMERA_AXES), help="camera axes of a .npy or .csv (default: blender)"
+    )
+    parser.add_argument("--rotation-order", type=str.upper, choices=ORDERS, help="of a .chan (default: XYZ)")
+
+
+def _add_overwrite(parser: Any) -> None:
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace a COLMAP model that is already there"
+    )
+
+
+def _add_reading(parser: Any) -> None:
+    parser.add_argument(
+        "--from", dest="source", metavar="F", help=f"instead of recognising it: {', '.join(FORMATS)}"
+    )
+    parser.add_argument("--quaternion", choices=QUATERNION_ORDERS, help="the order in eight unnamed columns")
+    parser.add_argument("--times", type=as_path, metavar="FILE", help="the times of a KITTI file")
+    _add_conventions(parser)
+
+
+def _whole(text: str) -> int:
+    if not (match := re.fullmatch(r"(-?[0-9][0-9_]{0,30})(?:[eE]([0-9]{1,2}))?", text)):
+        raise ArgumentTypeError(f"{text!r} is not a whole number")
+    number: int = int(match[1].replace("_", "")) * 10 ** int(match[2] or 0)
+    return number
+
+
+def _rows(text: str) -> slice:
+    start, colon, stop = text.partition(":")
+    if not colon:
+        raise ArgumentTypeError("write it as START:STOP, such as 0:1000")
+    return slice(_whole(start or "0"), _whole(stop) if stop else None)
+
+
+def _resolution(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"([0-9]{1,9})\s*[xX×,]\s*([0-9]{1,9})", text)):
+        raise ArgumentTypeError("write it as WIDTHxHEIGHT, such as 1920x1080")
+    return int(match[1]), int(match[2])
+
+
+def _target(text: str) -> tuple[str, list[float]]:
+    name, _, point = text.rpartition("=")
+    try:
+        x, y, z = map(float, re.findall(r"[^\s,()\[\]]+", point) if name else [])
+    except ValueError:
+        raise ArgumentTypeError("write it as NAME=X,Y,Z, such as Cube=0,0,1") from None
+    return name, [x, y, z]

@@ -1,0 +1,23 @@
+"""patk3d convert"""
+
+from argparse import Namespace
+
+from ..formats._read import read_as
+from ..formats._registry import for_reading, for_writing
+from ..formats._write import write_as
+from . import _options
+from ._terminal import tell
+
+
+def execute(arguments: Namespace) -> None:
+    source, target = (
+        for_reading(arguments.input, arguments.source),
+        for_writing(arguments.output, arguments.to),
+    )
+    reading, writing = _options.file_options(arguments, source, target)
+    _options.choose_backend(arguments)
+    shot = read_as(source, arguments.input, reading)
+    tell(shot.source)
+    if arguments.fps:
+        shot = shot.resample(arguments.fps) if shot._timed else shot._with(timed=True)
+    tell(write_as(target, [shot], shot.shape, arguments.output, writing))

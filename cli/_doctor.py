@@ -1,0 +1,45 @@
+"""patk3d doctor"""
+
+import platform
+from argparse import Namespace
+from importlib import metadata
+
+from .. import __version__
+from ..descriptor._run import run
+from ..kernels import _backend, _probe
+from . import _options
+
+_PACKAGES = {"taichi": "", "numpy": "", "bpy": "; .blend files need it", "matplotlib": "; 'plot' needs it"}
+
+
+def execute(arguments: Namespace) -> None:
+    _show("patk3d", __version__)
+    _show("python", f"{platform.python_version()} on {platform.system()} {platform.machine()}")
+    for package, purpose in _PACKAGES.items():
+        try:
+            _show(package, metadata.version(package))
+        except metadata.PackageNotFoundError:
+            _show(package, f"not installed{purpose}")
+    _show("cache", str(_probe.cache_folder() or "nowhere to write, so kernels compile in every run"))
+
+    print("\nDevices")
+    _show("cpu", _describe(_backend.cpu()))
+    for name in _probe.GPUS:
+        _show(name, _describe(_probe.examine(name, thorough=True, afresh=True)))
+
+    _options.choose_backend(arguments)
+    backend = _backend.current().backend
+    print(f"\nBackend: {backend.name}, because {backend.reason}.")
+    moved = run("at 0 0 0, up 2", final=True).poses("observer")[0, 0, 2]
+    print(f"Check: 'up 2' went up {moved:g} in {moved.dtype}.")
+
+
+def _describe(finding: _probe.Finding) -> str:
+    if finding.problem:
+        return f"not usable: {finding.problem}"
+    kind = "; software, so only used if named" * finding.software
+    return f"{finding.device}; float32{' and float64' if finding.float64 else ' only'}{kind}"
+
+
+def _show(name: str, value: str) -> None:
+    print(f"{name:<11}{value}", flush=True)

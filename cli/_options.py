@@ -1,0 +1,57 @@
+"""Flags into the library's arguments."""
+
+import sys
+from argparse import Namespace
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError
+from .._files import decode, read_text
+from ..descriptor._parser import parse
+from ..descriptor._plan import Plan
+from ..formats._format import Format, Options
+from ..formats._table import read_params
+from ..kernels._backend import use_backend
+
+DESCRIPTOR_SUFFIX = ".patk"
+
+
+def choose_backend(arguments: Namespace) -> None:
+    if arguments.backend:
+        use_backend(arguments.backend)
+
+
+def descriptor(arguments: Namespace) -> str:
+    if arguments.file:
+        return decode(sys.stdin.buffer.read()) if arguments.file == Path("-") else read_text(arguments.file)
+    text: str = arguments.text
+    return read_text(Path(text)) if text.lower().endswith(DESCRIPTOR_SUFFIX) and "#" not in text else text
+
+
+def batch(arguments: Namespace, text: str) -> dict[str, Any]:
+    params = read_params(arguments.params, text) if arguments.params else None
+    return {"seed": arguments.seed, "params": params, "targets": dict(arguments.target) or None}
+
+
+def plan(arguments: Namespace, text: str, **overrides: Any) -> Plan:
+    script = parse(text)  # First, so that a typo is reported before Taichi starts.
+    given = {
+        name: getattr(arguments, name) for name in ("fps", "count", "dtype", "final", "resolution", "rows")
+    }
+    options = {name: value for name, value in given.items() if value is not None} | batch(arguments, text)
+    choose_backend(arguments)
+    return Plan(script, **options | overrides)
+
+
+def file_options(arguments: Namespace, *formats: Format) -> list[Options]:
+    """For each format, the flags that apply to it. One that applies to none of them is an error."""
+    given = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}
+    given = {name: value for name, value in given.items() if value is not None}
+    for name in given:
+        if not any(format.takes(name) for format in formats):
+            titles = " or ".join(format.title for format in formats)
+            raise InputError(f"--{name.replace('_', '-')} does not apply to {titles}.")
+    return [
+        Options(**{name: value for name, value in given.items() if format.takes(name)}) for format in formats
+    ]

@@ -1,0 +1,83 @@
+"""patk3d run"""
+
+from argparse import Namespace
+from importlib.util import find_spec
+
+import numpy as np
+
+from .._errors import Error, InputError
+from ..descriptor._parser import parse
+from ..formats._read import count_poses
+from ..formats._registry import for_writing
+from ..formats._write import write_as
+from . import _options
+from ._terminal import quiet_standard_output, tell, with_progress
+
+
+def execute(arguments: Namespace) -> None:
+    text = _options.descriptor(arguments)
+    to_blend = bool(arguments.output and arguments.output.suffix.lower() == ".blend")
+    if arguments.scene and not to_blend:
+        raise InputError("--scene needs -o with a .blend file to save to.")
+    if to_blend:
+        _save_blend(arguments, text)
+    elif arguments.output:
+        _write(arguments, text)
+    elif arguments.format:
+        raise InputError("--format needs -o with a file to write.")
+    else:
+        _summarise(arguments, text)
+
+
+def _write(arguments: Namespace, text: str) -> None:
+    format = for_writing(arguments.output, arguments.format)
+    (options,) = _options.file_options(arguments, format)
+    plan = _options.plan(arguments, text)
+    chunks = plan.chunks() if format.stream else [plan.run()]
+    shape = len(plan.rows), plan.frames
+    tell(write_as(format, with_progress(chunks, shape[0] * shape[1]), shape, arguments.output, options))
+
+
+def _summarise(arguments: Namespace, text: str) -> None:
+    plan = _options.plan(arguments, text, final=True)
+    ends = with_progress(plan.chunks(), len(plan.rows))
+    end = next(ends).row(0)
+    for _ in ends:  # Any row may have a fault to report.
+        pass
+    timing = f" over {end.times[0]:.4g} s at {plan.fps:g} fps" if end._timed else ", placed"
+    print(f"{count_poses((len(plan.rows), plan.length()))}{timing}.")
+    axes, matrix = arguments.axes or "blender", end.matrices(arguments.axes or "blender")[0, 0]
+    subject = f"Row {plan.rows.start} ends" if plan.count > 1 else "Ends"
+    position = " ".join(f"{value:g}" for value in matrix[:3, 3].astype(float).round(6) + 0.0)
+    print(
+        f"{subject} at {position} with a {end.lens[0, 0]:.4g} mm lens. Camera to world, {axes} camera axes:"
+    )
+    for row in np.round(matrix.astype(float), 6) + 0.0:
+        print("".join(f" {value:11.6f}" for value in row))
+
+
+def _save_blend(arguments: Namespace, text: str) -> None:
+    for flag in ("format", "rows", "axes", "rotation_order", "dtype"):
+        if getattr(arguments, flag):
+            raise InputError(f"--{flag.replace('_', '-')} does not apply to a .blend file.")
+    parse(text)
+    if not find_spec("bpy"):
+        raise Error(
+            "Writing a .blend needs Blender's Python module: pip install bpy, or patk3d's extra 'blender'."
+        )
+    batch = _options.batch(arguments, text)
+    with quiet_standard_output():
+        from ..addon._blend_file import save_shot
+
+        _options.choose_backend(arguments)
+        report = save_shot(
+            text,
+            arguments.output,
+            arguments.scene,
+            fps=arguments.fps,
+            resolution=arguments.resolution,
+            count=arguments.count,
+            animate=not arguments.final,
+            **batch,
+        )
+    tell(report)

@@ -1,0 +1,42 @@
+"""Standard error: notices and progress."""
+
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from ..trajectory._trajectory import Trajectory
+
+_BAR = 30
+
+
+def tell(message: str) -> None:
+    print("\r\x1b[K" * sys.stderr.isatty() + message, file=sys.stderr)
+
+
+def with_progress(chunks: Iterable[Trajectory], poses: int) -> Iterator[Trajectory]:
+    """Shows a bar on a terminal, if there is more than one chunk."""
+    done, began = 0, time.monotonic()
+    for chunk in chunks:
+        yield chunk
+        done += chunk.shape[0] * chunk.shape[1]
+        if sys.stderr.isatty():
+            left = (time.monotonic() - began) * (poses - done) / done
+            bar = f"[{'#' * (_BAR * done // poses):{_BAR}}] {done / poses:4.0%} of {poses:,} poses, {left:.0f} s left"
+            print("\r\x1b[K" + bar * (done < poses), end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def quiet_standard_output() -> Iterator[None]:
+    """Blender's own messages are no result."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -1,0 +1,83 @@
+"""Nuke's .chan: `frame tx ty tz rx ry rz [vertical fov]` in degrees, in a world whose up is Y."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import kernels
+from .._errors import notify
+from .._files import Staging
+from ..trajectory._axes import z_up_from
+from ..trajectory._euler import euler_curves, from_euler
+from ..trajectory._optics import DEFAULT_RESOLUTION
+from ..trajectory._times import steady_rate
+from ..trajectory._trajectory import Trajectory
+from ._format import Format, Holds, Options
+from ._poses import one_row, optics_of_fov, vertical_fov_deg
+from ._records import Records, format_records, is_number
+from ._sample import Sample
+
+_LATEST_FRAME = 10**6
+
+
+def _recognises(sample: Sample) -> bool:
+    """Under another name, only by whole frames and a last column too large for a quaternion's."""
+    if sample.suffix == ".chan":
+        return sample.width in (7, 8)
+    return sample.width == 8 and all(
+        fields[0].isdigit() and is_number(fields[-1]) and 2 < float(fields[-1]) < 180
+        for fields in sample.records
+    )
+
+
+def read(path: Path, options: Options) -> Trajectory:
+    records = Records(path, [7, 8], "frame tx ty tz rx ry rz, and perhaps a vertical field of view")
+    values = records.values
+    poses = np.c_[values[:, 1:4], from_euler(np.radians(values[:, 4:7]), options.euler_order)]
+    optics, size = None, options.resolution or DEFAULT_RESOLUTION
+    rule = (
+        f"It holds no frame rate or rotation order; frames count at {options.rate:g} a second from frame 1."
+    )
+    if values.shape[1] == 8:
+        optics = optics_of_fov(values[:, 7], size, records.error)
+        rule += f" The image is taken to be {size[0]}×{size[1]}."
+    times = (values[:, 0] - 1) / options.rate
+    return one_row(kernels.compose(z_up_from("Y"), poses), "blender", options, times, optics)._with(
+        source=rule
+    )
+
+
+def write(shot: Trajectory, path: Path, options: Options, stage: Staging) -> None:
+    poses = kernels.relative(z_up_from("Y"), shot.poses("blender")[0])
+    angles = np.degrees(euler_curves(poses[:, 3:], options.euler_order))
+    fov = [vertical_fov_deg(shot)] if shot._optics else []
+    values = np.column_stack([_frames(shot, options), poses[:, :3], angles, *fov])
+    stage.write_text(path, format_records(values, "%d" + "\t%.12f" * (values.shape[1] - 1)))
+
+
+def _frames(shot: Trajectory, options: Options) -> NDArray[np.float64]:
+    rate = options.fps or steady_rate(shot.times) or options.rate
+    frames = shot.times * rate + 1
+    if np.abs(frames - np.rint(frames)).max() < 0.01 and np.abs(frames).max() < _LATEST_FRAME:
+        if shot._timed and not np.isclose(rate, options.rate):
+            notify(
+                f"A .chan file cannot hold the frame rate, which is {rate:.6g}: give it again when reading."
+            )
+        return np.rint(frames)
+    if shot._timed:
+        notify("A .chan file holds whole frames, not these times, so the poses were numbered from 1.")
+    return np.arange(1.0, len(frames) + 1)
+
+
+FORMAT = Format(
+    "chan",
+    "Nuke .chan",
+    ".chan",
+    "camera to world, blender camera axes, rotation order {order}, Y up in the file and Z up outside it",
+    Holds.TIMES | Holds.FOCAL_LENGTH,
+    _recognises,
+    read,
+    write,
+    options=("rotation_order",),
+)

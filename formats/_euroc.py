@@ -1,0 +1,34 @@
+"""EuRoC MAV ground truth: nanoseconds, position, `qw qx qy qz`, and nine columns of velocity and biases."""
+
+from pathlib import Path
+
+from ..trajectory._trajectory import Trajectory
+from ._format import Format, Holds, Options
+from ._poses import from_quaternions, one_row
+from ._records import Records
+from ._sample import Sample
+
+
+def _recognises(sample: Sample) -> bool:
+    return sample.width == 17 or any("q_rs_w" in words for words in sample.layout.titles())
+
+
+def read(path: Path, options: Options) -> Trajectory:
+    records = Records(path, [17, 8, 11], "nanoseconds, position, qw qx qy qz, and velocity and biases if any")
+    values = records.values
+    shot = one_row(
+        from_quaternions(values[:, 1:4], values[:, 4:8], records.error), "opencv", options, values[:, 0] / 1e9
+    )
+    return shot._with(source="Its velocities and biases were left out." * (values.shape[1] > 8))
+
+
+FORMAT = Format(
+    "euroc",
+    "EuRoC",
+    ".csv",
+    "body to world, with the body's axes taken as opencv camera axes",
+    Holds.TIMES,
+    _recognises,
+    read,
+    write=None,
+)

@@ -1,0 +1,131 @@
+"""Our own .npz, which keeps everything. docs/formats.md lists its arrays.
+
+What one release wrote, every later one must read. A change of layout takes a new version, and a step here
+that brings the old arrays up to it.
+"""
+
+import zipfile
+import zlib
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import FileError
+from .._files import Staging, reading
+from ..trajectory._axes import CAMERA_AXES
+from ..trajectory._optics import Optics
+from ..trajectory._trajectory import Trajectory
+from ._colmap_cameras import MODELS
+from ._format import Format, Holds, Options
+from ._npy import read_array
+
+VERSION = 1
+
+_BEST_COMPRESSION = 1100  # Deflate cannot do better.
+_ZIP_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    NotImplementedError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+)
+
+
+def write(shot: Trajectory, path: Path, options: Options, stage: Staging) -> None:
+    arrays: dict[str, Any] = {"patk3d_version": VERSION, "poses": shot._poses.astype(float, copy=False)}
+    arrays |= {"axes": shot._axes, "times": shot.times, "timed": shot._timed}
+    arrays |= shot._optics.arrays() if shot._optics else {}
+    optional = {"names": shot.names, "first_row": shot._first_row}
+    with stage.open(path) as file:
+        np.savez(file, **arrays, **{name: value for name, value in optional.items() if value is not None})
+
+
+class _Archive:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.arrays: dict[str, NDArray[Any]] = {}
+        try:
+            with reading(path) as file, zipfile.ZipFile(file) as archive:
+                if "patk3d_version.npy" not in archive.namelist():
+                    raise FileError(f"{path} is not a patk3d .npz. Save other tools' matrices as a .npy.")
+                for member in archive.infolist():
+                    ratio = 1 if member.compress_type == zipfile.ZIP_STORED else _BEST_COMPRESSION
+                    size, name = (
+                        min(member.file_size, ratio * path.stat().st_size),
+                        member.filename.removesuffix(".npy"),
+                    )
+                    with archive.open(member) as stream:
+                        self.arrays[name] = read_array(stream, size, f"{path}, array {name!r}")
+        except _ZIP_ERRORS as error:
+            raise FileError(f"{path} is cut short or damaged: {error}.") from None
+
+    def get(self, name: str, kinds: str, *lengths: tuple[int, ...] | None) -> NDArray[Any]:
+        """An array of one of `kinds`, whose axes each have one of `lengths`, or any for None."""
+        array = self.arrays.get(name, np.zeros(0, object))
+        fits = array.ndim == len(lengths) and all(
+            not ok or n in ok for n, ok in zip(array.shape, lengths, strict=True)
+        )
+        self.require(array.dtype.kind in kinds and fits, name)
+        self.require(array.dtype.kind != "f" or np.abs(array).max() < 1e30, name)
+        self.require(
+            array.dtype.kind != "U"
+            or np.frombuffer(array.tobytes(), array.dtype.byteorder + "u4").max() < 0x110000,
+            name,
+        )
+        return array.astype(float, copy=False) if array.dtype.kind == "f" else array
+
+    def require(self, condition: Any, name: str) -> None:
+        if not condition:
+            raise FileError(
+                f"{self._path}: the array {name!r} is missing, or has the wrong shape, type or values."
+            )
+
+
+def read(path: Path, options: Options) -> Trajectory:
+    archive = _Archive(path)
+    if (version := int(archive.get("patk3d_version", "iu"))) > VERSION:
+        raise FileError(
+            f"{path} is in version {version} of the format, and this patk3d reads up to {VERSION}. Upgrade it."
+        )
+    poses, axes = archive.get("poses", "f", None, None, (7,)), str(archive.get("axes", "U"))
+    rows, frames, _ = poses.shape
+    archive.require(np.abs(np.einsum("...i,...i", poses[..., 3:], poses[..., 3:]) - 1).max() < 0.1, "poses")
+    archive.require(axes in CAMERA_AXES, "axes")
+    return Trajectory._of(
+        poses,
+        axes,
+        archive.get("times", "f", (frames,)),
+        _optics(archive, rows, frames) if "focal_mm" in archive.arrays else None,
+        bool(archive.get("timed", "b")),
+        tuple(archive.get("names", "U", (frames,)).tolist()) if "names" in archive.arrays else None,
+        int(archive.get("first_row", "iu")) if "first_row" in archive.arrays else None,
+    )
+
+
+def _optics(archive: _Archive, rows: int, frames: int) -> Optics:
+    arrays = {}
+    for field in fields(Optics):
+        kinds = {"model": "U", "size": "iu"}.get(field.name, "f")
+        own = [(length,) for length in field.metadata["shape"]]
+        arrays[field.name] = archive.get(field.name, kinds, (1, rows), (1, frames), *own)
+    for name in ("focal_mm", "sensor_mm", "size", "stretch"):
+        archive.require(arrays[name].min() > 0, name)
+    archive.require({*np.unique(arrays["model"]).tolist()} <= {"", *MODELS}, "model")
+    return Optics(**arrays)
+
+
+FORMAT = Format(
+    "npz",
+    "patk3d archive",
+    ".npz",
+    "camera to world, with its camera axes named inside",
+    Holds.ROWS | Holds.TIMES | Holds.NAMES | Holds.INTRINSICS | Holds.DISTORTION,
+    lambda sample: sample.head.startswith(b"PK\x03\x04"),
+    read,
+    write,
+)

@@ -1,0 +1,57 @@
+"""Reading a pose file of any format."""
+
+import logging
+from pathlib import Path
+
+from .._files import PathLike, as_path
+from ..trajectory._optics import DEFAULT_FOCAL_MM, Optics
+from ..trajectory._trajectory import Trajectory
+from ._format import Format, Options
+from ._registry import for_reading
+
+
+def read(
+    path: PathLike,
+    format: str | None = None,
+    *,
+    axes: str | None = None,
+    fps: float | None = None,
+    quaternion: str | None = None,
+    resolution: tuple[int, int] | None = None,
+    rotation_order: str | None = None,
+    times: PathLike | None = None,
+) -> Trajectory:
+    """The poses in a file or a COLMAP folder. Their `source` says which format and convention was used.
+
+    The format is recognised from the content. The options supply what a file does not say: the camera `axes`
+    of a .npy or .csv, the `fps` of poses without times, TUM's `quaternion` order ("xyzw" or "wxyz"), the
+    images' `resolution`, a .chan's `rotation_order`, and KITTI's `times` file.
+    """
+    file = as_path(path)
+    options = Options(
+        axes, fps, False, quaternion, resolution, rotation_order, None if times is None else as_path(times)
+    )
+    return read_as(for_reading(file, format), file, options)
+
+
+def read_as(format: Format, path: Path, options: Options) -> Trajectory:
+    format.check(options)
+    shot = format.read(path, options)
+    if options.resolution is not None:
+        optics = (
+            shot._optics.resized(options.resolution)
+            if shot._optics
+            else Optics.of_lens(DEFAULT_FOCAL_MM, options.resolution)
+        )
+        assumed = "" if shot._optics else f" It holds no lens, so {DEFAULT_FOCAL_MM:g} mm is assumed."
+        shot = shot._with(optics=optics, source=(shot.source + assumed).strip())
+    source = (
+        f"Read {count_poses(shot.shape)} from {path} as {format.describe(options)}. {shot.source}".strip()
+    )
+    logging.getLogger("patk3d").info(source)
+    return shot._with(source=source)
+
+
+def count_poses(shape: tuple[int, int]) -> str:
+    rows, frames = shape
+    return f"{rows:,} rows of " * (rows > 1) + f"{frames:,} pose{'s' * (frames > 1)}"

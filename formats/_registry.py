@@ -1,0 +1,90 @@
+"""Every format, from which the command line and Blender's menus come; and which one a path means."""
+
+from pathlib import Path
+
+from .._errors import FileError, InputError, did_you_mean
+from . import (
+    _camera_path,
+    _chan,
+    _colmap_binary,
+    _colmap_text,
+    _csv,
+    _euroc,
+    _kitti,
+    _nerf,
+    _npy,
+    _npz,
+    _re10k,
+    _tum,
+)
+from ._format import Format
+from ._sample import Sample
+
+# In the order in which they are tried: the surer a format can be of a file, the earlier.
+_MODULES = (
+    _npz,
+    _npy,
+    _colmap_binary,
+    _colmap_text,
+    _camera_path,
+    _nerf,
+    _csv,
+    _euroc,
+    _re10k,
+    _kitti,
+    _chan,
+    _tum,
+)
+FORMATS: dict[str, Format] = {module.FORMAT.name: module.FORMAT for module in _MODULES}
+WRITABLE = [name for name, format in FORMATS.items() if format.write]
+
+_BY_SUFFIX = {".json": "nerf"} | {f".{name}": name for name in ("npz", "npy", "csv", "kitti", "chan", "tum")}
+
+
+def named(name: str) -> Format:
+    key = str(name).lower().replace("_", "-")
+    if key not in FORMATS:
+        raise InputError(
+            f"Unknown format {name!r}; choose from {', '.join(FORMATS)}.{did_you_mean(key, FORMATS)}"
+        )
+    return FORMATS[key]
+
+
+def for_reading(path: Path, name: str | None) -> Format:
+    sample = Sample(path)
+    if name is not None:
+        chosen = named(name)
+        binary = FORMATS["colmap-bin"]
+        return binary if chosen.name == "colmap" and binary.recognises(sample) else chosen
+    for format in FORMATS.values():
+        if format.recognises(sample):
+            return format
+    if path.is_dir():
+        raise FileError(
+            f"{path} is a folder with no COLMAP model (images.txt or images.bin). Name a file in it."
+        )
+    if sample.records:
+        raise FileError(
+            f"{path}, line {sample.layout.first + 1}: there are {len(sample.records[0])} fields, which fits no "
+            "format. TUM has 8, KITTI 12, EuRoC 17 and RealEstate10K 19, and a file named .chan has 7 or 8."
+        )
+    if sample.suffix in _BY_SUFFIX and sample.head:  # Its reader can say what is wrong.
+        return FORMATS[_BY_SUFFIX[sample.suffix]]
+    problem = "is in no format that patk3d knows" if sample.text.strip() else "is empty"
+    raise FileError(f"{path} {problem}. The formats are {', '.join(FORMATS)}.")
+
+
+def for_writing(path: Path, name: str | None) -> Format:
+    if name is None:
+        name = _BY_SUFFIX.get(path.suffix.lower())
+        if name == "nerf" and "camera_path" in path.stem.lower().replace("-", "_"):
+            name = "camera-path"
+    if name is None:
+        raise InputError(
+            f"The name {path} does not tell the format. End it in {', '.join(_BY_SUFFIX)}, "
+            f"or name one of these formats: {', '.join(WRITABLE)}."
+        )
+    format = named(name)
+    if not format.write:
+        raise InputError(f"{format.title} files can be read but not written. TUM holds the same poses.")
+    return format

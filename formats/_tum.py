@@ -1,0 +1,75 @@
+"""TUM RGB-D: `seconds tx ty tz qx qy qz qw`, a line a pose."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from .._errors import notify
+from .._files import Staging
+from ..trajectory._trajectory import Trajectory
+from ._format import Format, Holds, Options
+from ._poses import from_quaternions, one_row
+from ._records import Layout, Records, format_records
+
+_COLUMNS = "timestamp tx ty tz qx qy qz qw"
+_ORDERS = {"xyzw": [0, 1, 2, 3, 7, 4, 5, 6], "wxyz": list(range(8))}  # Where time, position and w x y z are.
+_TITLES = [
+    r"t|ts|.*(time|stamp|sec).*",
+    *(rf"([tp]|pos\w*|trans\w*)?[._]?{axis}" for axis in "xyz"),
+    *(rf"(q|quat\w*|rot\w*|orient\w*)[._]?{axis}" for axis in "wxyz"),
+]
+_LATEST_SECONDS = 1e15
+
+
+def read(path: Path, options: Options) -> Trajectory:
+    records = Records(path, [8], _COLUMNS)
+    if options.quaternion:
+        columns, rule = (
+            _ORDERS[options.quaternion],
+            f"The quaternions were taken as {options.quaternion}, as asked.",
+        )
+    elif named := _named_columns(records.layout):
+        columns, rule = (
+            named,
+            "" if named == _ORDERS["xyzw"] else "The columns are in the order that its header gives.",
+        )
+    else:
+        columns = _ORDERS["xyzw"]
+        rule = "Its columns have no names, so w is taken to be last; if it is first, use --quaternion wxyz."
+    values = records.values[:, columns]
+    times = values[:, 0]
+    if times.min() > _LATEST_SECONDS:
+        notify(f"The times in {path} are far too large for seconds, so they were taken as nanoseconds.")
+        times = times / 1e9
+    poses = from_quaternions(values[:, 1:4], values[:, 4:], records.error)
+    return one_row(poses, "opencv", options, times)._with(source=rule)
+
+
+def _named_columns(layout: Layout) -> list[int] | None:
+    for words in layout.titles():
+        found = [[at for at, word in enumerate(words) if re.fullmatch(title, word)] for title in _TITLES]
+        if len(words) == 8 and all(len(places) == 1 for places in found):
+            return [places[0] for places in found]
+        rotation = "".join(word[-1] for word in words[-4:])
+        if len(words) >= 8 and rotation in _ORDERS:
+            return _ORDERS[rotation]
+    return None
+
+
+def write(shot: Trajectory, path: Path, options: Options, stage: Staging) -> None:
+    values = np.c_[shot.times, shot.poses("opencv")[0][:, [0, 1, 2, 4, 5, 6, 3]]]
+    stage.write_text(path, [f"# {_COLUMNS}\n"], format_records(values))
+
+
+FORMAT = Format(
+    "tum",
+    "TUM",
+    ".tum",
+    "camera to world, opencv camera axes",
+    Holds.TIMES,
+    lambda sample: sample.width == 8,
+    read,
+    write,
+    options=("quaternion",),
+)
