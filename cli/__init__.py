@@ -18,9 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run `patk3d` with these arguments, and return its exit code."""
     arguments = build_parser().parse_args(argv)
     if argv is None and threading.current_thread() is threading.main_thread():
-        signal.signal(
-            signal.SIGTERM, signal.default_int_handler
-        )  # So that a killed job removes its drafts too.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a killed job removes its drafts too.
         sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
         with collecting_notices() as notices:

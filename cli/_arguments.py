@@ -60,9 +60,7 @@ def build_parser() -> ArgumentParser:
 
     plot = command("plot", "draw a path with its cameras, from above, from the side and in perspective")
     _add_descriptor(plot, "TEXT | FILE", "a descriptor, a .patk file or a pose file")
-    plot.add_argument(
-        "-o", "--output", type=as_path, metavar="PICTURE", required=True, help="a .png, .svg or .pdf"
-    )
+    plot.add_argument("-o", "--output", type=as_path, metavar="PICTURE", required=True, help="a .png, .svg or .pdf")
     plot.add_argument("--up", type=str.upper, choices=DIRECTIONS, help="the world's up axis, as in --up=-Y")
     _add_reading(plot.add_argument_group("pose files"))
 
@@ -73,14 +71,10 @@ def build_parser() -> ArgumentParser:
 def _add_descriptor(parser: ArgumentParser, metavar: str, meaning: str) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("text", nargs="?", metavar=metavar, help=meaning)
-    source.add_argument(
-        "-f", "--file", type=as_path, help="a file that holds the descriptor, or - for standard input"
-    )
+    source.add_argument("-f", "--file", type=as_path, help="a file that holds the descriptor, or - for standard input")
     parser.add_argument("--fps", type=float, metavar="N", help="frames a second (default: 24)")
     parser.add_argument("--final", action="store_true", help="only the last pose")
-    parser.add_argument(
-        "--dtype", choices=("float32", "float64"), help="default: float64 where the backend has it"
-    )
+    parser.add_argument("--dtype", choices=("float32", "float64"), help="default: float64 where the backend has it")
     _add_resolution(parser)
     parser.add_argument(
         "--target",
@@ -95,35 +89,25 @@ def _add_descriptor(parser: ArgumentParser, metavar: str, meaning: str) -> None:
     batch.add_argument(
         "--seed", type=_whole, default=0, metavar="N", help="for random, normal and shaking (default: 0)"
     )
-    batch.add_argument(
-        "--params", type=as_path, metavar="TABLE", help="a CSV table with a column for each $name"
-    )
+    batch.add_argument("--params", type=as_path, metavar="TABLE", help="a CSV table with a column for each $name")
     batch.add_argument("--rows", type=_rows, metavar="START:STOP", help="only these rows of the whole run")
 
 
 def _add_resolution(parser: Any) -> None:
-    parser.add_argument(
-        "--resolution", type=_resolution, metavar="WxH", help="the image size, such as 1920x1080"
-    )
+    parser.add_argument("--resolution", type=_resolution, metavar="WxH", help="the image size, such as 1920x1080")
 
 
 def _add_conventions(parser: Any) -> None:
-    parser.add_argument(
-        "--axes", choices=list(CAMERA_AXES), help="camera axes of a .npy or .csv (default: blender)"
-    )
+    parser.add_argument("--axes", choices=list(CAMERA_AXES), help="camera axes of a .npy or .csv (default: blender)")
     parser.add_argument("--rotation-order", type=str.upper, choices=ORDERS, help="of a .chan (default: XYZ)")
 
 
 def _add_overwrite(parser: Any) -> None:
-    parser.add_argument(
-        "--overwrite", action="store_true", help="replace a COLMAP model that is already there"
-    )
+    parser.add_argument("--overwrite", action="store_true", help="replace a COLMAP model that is already there")
 
 
 def _add_reading(parser: Any) -> None:
-    parser.add_argument(
-        "--from", dest="source", metavar="F", help=f"instead of recognising it: {', '.join(FORMATS)}"
-    )
+    parser.add_argument("--from", dest="source", metavar="F", help=f"instead of recognising it: {', '.join(FORMATS)}")
     parser.add_argument("--quaternion", choices=QUATERNION_ORDERS, help="the order in eight unnamed columns")
     parser.add_argument("--times", type=as_path, metavar="FILE", help="the times of a KITTI file")
     _add_conventions(parser)

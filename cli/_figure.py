@@ -33,9 +33,7 @@ def draw(shot: Trajectory, cuts: NDArray[Any] | None, title: str, total_rows: in
     lines, names = sketch(shot, cuts), _AXIS_NAMES[up].replace("-", "−").split()
     points = np.concatenate([lines.paths.reshape(-1, 3), lines.frusta.reshape(-1, 3)])
     low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-    if (
-        np.abs((low + high) / 2).max() < 1.5 * (high - low).max()
-    ):  # The origin is near, and is often the subject.
+    if np.abs((low + high) / 2).max() < 1.5 * (high - low).max():  # The origin is near, and is often the subject.
         low, high = np.minimum(low, 0), np.maximum(high, 0)
 
     figure = Figure(figsize=(13, 5.1), dpi=110, layout="constrained", facecolor="white")
@@ -54,9 +52,7 @@ def draw(shot: Trajectory, cuts: NDArray[Any] | None, title: str, total_rows: in
         (np.nanmax(seen, 0) - np.nanmin(seen, 0)) / 2,
     )
     half = 1.15 * max(half / _SHAPE) * _SHAPE
-    perspective.set(
-        xlim=middle[0] + [-half[0], half[0]], ylim=middle[1] + [-half[1], half[1]], aspect="equal"
-    )
+    perspective.set(xlim=middle[0] + [-half[0], half[0]], ylim=middle[1] + [-half[1], half[1]], aspect="equal")
     perspective.set_axis_off()
     _caption(figure, perspective, shot, lines, title, total_rows)
     return figure
@@ -101,9 +97,7 @@ def _draw_ground(
         for m, h in zip(middle, half, strict=True)
     )
     floor = 0.0 if low[2] <= 0 <= high[2] and low[2] > -2 * lines.size else low[2]
-    grid = [[(x, ys[0], floor), (x, ys[-1], floor)] for x in xs] + [
-        [(xs[0], y, floor), (xs[-1], y, floor)] for y in ys
-    ]
+    grid = [[(x, ys[0], floor), (x, ys[-1], floor)] for x in xs] + [[(xs[0], y, floor), (xs[-1], y, floor)] for y in ys]
     axes.add_collection(LineCollection(list(view(np.array(grid))), colors=_GRID, linewidths=0.9))
 
     def shadow(points: NDArray[Any]) -> NDArray[Any]:
@@ -120,7 +114,7 @@ def _draw_ground(
     for direction, name, colour in zip(np.eye(3) * reach / 9, names, _AXIS_COLOURS, strict=True):
         foot, tip, label = view(corner + np.outer([0, 1, 1.3], direction))
         axes.plot(*np.c_[foot, tip], color=colour, linewidth=1.3, zorder=2)
-        axes.text(*label, name, color=colour, fontsize=8, ha="center", va="center", clip_on=True)
+        axes.text(label[0], label[1], name, color=colour, fontsize=8, ha="center", va="center", clip_on=True)
 
 
 def _draw_shot(axes: Axes, view: View, lines: Sketch, shot: Trajectory) -> None:
@@ -128,9 +122,7 @@ def _draw_shot(axes: Axes, view: View, lines: Sketch, shot: Trajectory) -> None:
     by_row = np.linspace(0, 1, rows)[:, None]
     paths, frusta = view(lines.paths), view(lines.frusta)
     if shot._timed and rows > 1:
-        axes.add_collection(
-            LineCollection(list(paths), colors=_COLOURS(by_row[:, 0]), linewidths=1.1, alpha=0.8)
-        )
+        axes.add_collection(LineCollection(list(paths), colors=_COLOURS(by_row[:, 0]), linewidths=1.1, alpha=0.8))
     elif shot._timed:
         pieces = np.array_split(np.arange(paths.shape[1] - 1), min(200, max(paths.shape[1] - 1, 1)))
         stretches = [paths[0, piece[0] : piece[-1] + 2] for piece in pieces if len(piece)]
@@ -147,9 +139,7 @@ def _draw_shot(axes: Axes, view: View, lines: Sketch, shot: Trajectory) -> None:
     elif frames > lines.shown.size:
         axes.plot(*paths.reshape(-1, 2).T, ".", color=_FAINT, markersize=1.5, zorder=1)
 
-    shades = np.broadcast_to(
-        by_row if rows > 1 else lines.shown / max(frames - 1, 1), frusta.shape[:2]
-    ).ravel()
+    shades = np.broadcast_to(by_row if rows > 1 else lines.shown / max(frames - 1, 1), frusta.shape[:2]).ravel()
     frusta = frusta.reshape(len(shades), -1, 2, 2)
     axes.add_collection(PolyCollection(list(frusta[:, 4:8, 0]), facecolors=_COLOURS(shades), alpha=0.18))
     edge_colours = _COLOURS(np.repeat(shades, frusta.shape[1]))
@@ -158,14 +148,10 @@ def _draw_shot(axes: Axes, view: View, lines: Sketch, shot: Trajectory) -> None:
     axes.autoscale_view()
 
 
-def _caption(
-    figure: Figure, beside: Axes, shot: Trajectory, lines: Sketch, title: str, total_rows: int
-) -> None:
+def _caption(figure: Figure, beside: Axes, shot: Trajectory, lines: Sketch, title: str, total_rows: int) -> None:
     rows, frames = shot.shape
     words = ", ".join(filter(None, (line.partition("#")[0].strip() for line in title.splitlines())))
-    heading = textwrap.fill(
-        words.replace("{,", "{").replace(", }", " }")[:1000], 135, max_lines=2, placeholder=" …"
-    )
+    heading = textwrap.fill(words.replace("{,", "{").replace(", }", " }")[:1000], 135, max_lines=2, placeholder=" …")
     figure.suptitle(heading, color=_INK, fontsize=10.5, family="monospace", parse_math=False)
     duration = float(np.ptp(shot.times))
     facts = [count_poses(shot.shape) + f" (of {total_rows:,} rows in all)" * (total_rows > rows)]
@@ -173,9 +159,7 @@ def _caption(
         shot._timed and duration
     )
     if shot._optics:
-        facts.append(
-            " to ".join(dict.fromkeys(f"{mm:.0f}" for mm in (shot.lens.min(), shot.lens.max()))) + " mm"
-        )
+        facts.append(" to ".join(dict.fromkeys(f"{mm:.0f}" for mm in (shot.lens.min(), shot.lens.max()))) + " mm")
     figure.supxlabel("   ·   ".join(facts), color=_FAINT, fontsize=9)
     if rows * frames > 1:
         span = (

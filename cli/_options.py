@@ -36,9 +36,7 @@ def batch(arguments: Namespace, text: str) -> dict[str, Any]:
 
 def plan(arguments: Namespace, text: str, **overrides: Any) -> Plan:
     script = parse(text)  # First, so that a typo is reported before Taichi starts.
-    given = {
-        name: getattr(arguments, name) for name in ("fps", "count", "dtype", "final", "resolution", "rows")
-    }
+    given = {name: getattr(arguments, name) for name in ("fps", "count", "dtype", "final", "resolution", "rows")}
     options = {name: value for name, value in given.items() if value is not None} | batch(arguments, text)
     choose_backend(arguments)
     return Plan(script, **options | overrides)
@@ -46,12 +44,10 @@ def plan(arguments: Namespace, text: str, **overrides: Any) -> Plan:
 
 def file_options(arguments: Namespace, *formats: Format) -> list[Options]:
     """For each format, the flags that apply to it. One that applies to none of them is an error."""
-    given = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}
+    given: dict[str, Any] = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}
     given = {name: value for name, value in given.items() if value is not None}
     for name in given:
         if not any(format.takes(name) for format in formats):
             titles = " or ".join(format.title for format in formats)
             raise InputError(f"--{name.replace('_', '-')} does not apply to {titles}.")
-    return [
-        Options(**{name: value for name, value in given.items() if format.takes(name)}) for format in formats
-    ]
+    return [Options(**{name: value for name, value in given.items() if format.takes(name)}) for format in formats]

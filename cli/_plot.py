@@ -25,9 +25,7 @@ _MOST_PATHS, _MOST_VIEWS = 40, 400
 def execute(arguments: Namespace) -> None:
     kind = arguments.output.suffix.lower()[1:]
     if kind not in _KINDS:
-        raise InputError(
-            f"The picture's name must end in .png, .svg or .pdf, and {arguments.output} does not."
-        )
+        raise InputError(f"The picture's name must end in .png, .svg or .pdf, and {arguments.output} does not.")
     if not find_spec("matplotlib"):
         raise Error("Plotting needs Matplotlib: pip install matplotlib, or patk3d's extra 'plot'.")
     path = _named_file(arguments.text)

@@ -49,9 +49,7 @@ def _summarise(arguments: Namespace, text: str) -> None:
     axes, matrix = arguments.axes or "blender", end.matrices(arguments.axes or "blender")[0, 0]
     subject = f"Row {plan.rows.start} ends" if plan.count > 1 else "Ends"
     position = " ".join(f"{value:g}" for value in matrix[:3, 3].astype(float).round(6) + 0.0)
-    print(
-        f"{subject} at {position} with a {end.lens[0, 0]:.4g} mm lens. Camera to world, {axes} camera axes:"
-    )
+    print(f"{subject} at {position} with a {end.lens[0, 0]:.4g} mm lens. Camera to world, {axes} camera axes:")
     for row in np.round(matrix.astype(float), 6) + 0.0:
         print("".join(f" {value:11.6f}" for value in row))
 
@@ -62,9 +60,7 @@ def _save_blend(arguments: Namespace, text: str) -> None:
             raise InputError(f"--{flag.replace('_', '-')} does not apply to a .blend file.")
     parse(text)
     if not find_spec("bpy"):
-        raise Error(
-            "Writing a .blend needs Blender's Python module: pip install bpy, or patk3d's extra 'blender'."
-        )
+        raise Error("Writing a .blend needs Blender's Python module: pip install bpy, or patk3d's extra 'blender'.")
     batch = _options.batch(arguments, text)
     with quiet_standard_output():
         from ..addon._blend_file import save_shot

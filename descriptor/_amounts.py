@@ -10,9 +10,7 @@ from ._vocabulary import DISTANCE, FRAME_UNITS, PLAIN, QUANTITIES, Quantity
 _DRAWS = {"random": "random(low, high)", "normal": "normal(mean, sd)"}
 _CLOSERS = {"(": ")", "[": "]"}
 _OPERATORS = ("+", "-", "*", "/", "%")
-_DECIMAL_COMMA = (
-    "This looks like a decimal comma. Write decimals with a point (1.5), and thousands plain (1000)."
-)
+_DECIMAL_COMMA = "This looks like a decimal comma. Write decimals with a point (1.5), and thousands plain (1000)."
 
 
 class Amounts:
@@ -47,9 +45,7 @@ class Amounts:
         tokens.accept("the")
         token = tokens.peek()
         if token.kind is Kind.NAME:
-            self.targets.append(
-                Target(tokens.source.text[token.span.start + 1 : token.span.stop - 1], token.span)
-            )
+            self.targets.append(Target(tokens.source.text[token.span.start + 1 : token.span.stop - 1], token.span))
             tokens.take()
             return self.targets[-1]
         if tokens.accept("origin"):
@@ -69,8 +65,7 @@ class Amounts:
             after = self._tokens.peek(ahead + 1)
             if depth == 1 and token.text not in ("(", *_OPERATORS, *_DRAWS):
                 binary = after.text in _OPERATORS and (
-                    token.span.stop == after.span.start
-                    or after.span.stop < self._tokens.peek(ahead + 2).span.start
+                    token.span.stop == after.span.start or after.span.stop < self._tokens.peek(ahead + 2).span.start
                 )
                 gaps += self.at_number(ahead + 1) and not binary
             ahead += 1
@@ -105,21 +100,15 @@ class Amounts:
                 loose = tokens.touching or tokens.peek().span.stop < tokens.peek(1).span.start
                 self._refuse_bare_arithmetic(_OPERATORS if loose else ())
             if not self.at_number():
-                raise tokens.unexpected(
-                    f"the point's {'xyz'[index]}", " A point is three numbers, such as 2 0 1."
-                )
+                raise tokens.unexpected(f"the point's {'xyz'[index]}", " A point is three numbers, such as 2 0 1.")
             units_before = self._units_read
             values.append(self._sum(DISTANCE, in_list=True) if bracketed else self._signed(DISTANCE))
             marked.append(self._units_read > units_before)
         if len(commas) == 1:
-            raise self._error(
-                commas[0], f"A point has commas between all its numbers, or none. {_DECIMAL_COMMA}"
-            )
+            raise self._error(commas[0], f"A point has commas between all its numbers, or none. {_DECIMAL_COMMA}")
         unit = tokens.last.text
         if marked == [False, False, True] and DISTANCE.units.get(unit, 1) != 1 and values[:2] != [0, 0]:
-            reason = (
-                f"Is '{unit}' for the whole point? Then write (x, y, z) {unit}. If not, mark each number."
-            )
+            reason = f"Is '{unit}' for the whole point? Then write (x, y, z) {unit}. If not, mark each number."
             raise self._error(start.to(tokens.last.span), reason)
         return values
 
@@ -173,9 +162,7 @@ class Amounts:
             return Draw(name, first, second, token.span.to(tokens.last.span))
         if token.text in ("nan", "inf", "infinity"):
             raise self._error(token.span, "A number must be finite: NaN and infinity describe no move.")
-        raise tokens.unexpected(
-            f"{quantity.noun}, such as {quantity.example}", did_you_mean(token.text, _DRAWS)
-        )
+        raise tokens.unexpected(f"{quantity.noun}, such as {quantity.example}", did_you_mean(token.text, _DRAWS))
 
     def _unit(self, quantity: Quantity, units_before: int) -> str:
         """The unit that follows, if any. `units_before` tells whether the amount has one inside already."""

@@ -31,9 +31,7 @@ def bounded(value: Any, name: str) -> NDArray[np.float64]:
     array = as_numbers(value, name).astype(np.float64, copy=False)
     if (bad := ~(np.abs(array) <= LARGEST_NUMBER)).any():
         row = f" in row {np.argwhere(bad)[0, 0]}" if array.ndim else ""
-        raise InputError(
-            f"{name} is {array[bad][0]}{row}, but must be finite and within ±{LARGEST_NUMBER:g}."
-        )
+        raise InputError(f"{name} is {array[bad][0]}{row}, but must be finite and within ±{LARGEST_NUMBER:g}.")
     return array
 
 
@@ -42,9 +40,7 @@ class Params:
 
     def __init__(self, columns: Mapping[str, ArrayLike] | None) -> None:
         if columns is not None and not hasattr(columns, "items"):
-            raise InputError(
-                f"params must map names to arrays, such as {{'r': [1, 2]}}, not {type(columns).__name__}."
-            )
+            raise InputError(f"params must map names to arrays, such as {{'r': [1, 2]}}, not {type(columns).__name__}.")
         self._columns = dict(columns.items()) if columns is not None else {}
         self.names: dict[str, list[str]] = {}
         for title in self._columns:
@@ -52,17 +48,16 @@ class Params:
         self.lengths = {
             f"params[{title!r}]": len(values)
             for title, values in self._columns.items()
-            if isinstance(values, Sized) and not isinstance(values, str) and getattr(values, "ndim", 1)
+            if isinstance(values, Sized) and not isinstance(values, str) and getattr(values, "ndim", 1) != 0
         }
+        self.rows = max(self.lengths.values(), default=1)
         self._values: dict[str, NDArray[np.float64]] = {}
 
     def values(self, name: str) -> NDArray[np.float64]:
         if name not in self._values:
             title, *others = self.names[name]
             if others:
-                raise InputError(
-                    f"${name} could be any of the columns {listing(map(repr, [title, *others]))}."
-                )
+                raise InputError(f"${name} could be any of the columns {listing(map(repr, [title, *others]))}.")
             values = bounded(self._columns[title], f"params[{title!r}]")
             if values.ndim > 1:
                 raise InputError(f"params[{title!r}] has shape {values.shape}, but needs one number a row.")
@@ -134,9 +129,7 @@ class Inputs:
             return Track(positions, None)
         offset = sum(map(len, self._table))
         if offset + positions.size >= _MOST_TRACK_NUMBERS:
-            raise InputError(
-                f"Moving targets can have {_MOST_TRACK_NUMBERS // 3:,} positions in all, and no more."
-            )
+            raise InputError(f"Moving targets can have {_MOST_TRACK_NUMBERS // 3:,} positions in all, and no more.")
         self._table.append(np.r_[len(positions), positions.ravel()])
         return Track(positions, offset)
 

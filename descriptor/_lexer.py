@@ -55,7 +55,9 @@ class Tokens:
     def __init__(self, text: str) -> None:
         self.source = Source(re.sub("\r\n?|[\u2028\u2029]", "\n", text).removeprefix("\ufeff"))
         if len(text) > LONGEST_TEXT:
-            reason = f"This is {len(text):,} characters long, and the limit is {LONGEST_TEXT:,}. Use 'repeat' or a table."
+            reason = (
+                f"This is {len(text):,} characters long, and the limit is {LONGEST_TEXT:,}. Use 'repeat' or a table."
+            )
             raise self.source.error(Span(0, 1), reason)
         self._tokens = list(self._scan())
         self.position = self._depth = 0
@@ -101,17 +103,13 @@ class Tokens:
 
     def unexpected(self, wanted: str, hint: str = "") -> DescriptorError:
         token = self.peek()
-        found = {"": "the text ends", "\n": "the line ends"}.get(
-            token.text
-        ) or f"found '{self.source[token.span]}'"
+        found = {"": "the text ends", "\n": "the line ends"}.get(token.text) or f"found '{self.source[token.span]}'"
         return self.source.error(token.span, f"Expected {wanted}, but {found}.{hint}")
 
     @contextmanager
     def nested(self) -> Iterator[None]:
         if self._depth == DEEPEST_NESTING:
-            raise self.source.error(
-                self.last.span, f"Brackets and braces nest at most {DEEPEST_NESTING} deep."
-            )
+            raise self.source.error(self.last.span, f"Brackets and braces nest at most {DEEPEST_NESTING} deep.")
         self._depth += 1
         yield
         self._depth -= 1
@@ -119,9 +117,7 @@ class Tokens:
 
 def _stray(character: str) -> str:
     if character in "\"'":
-        return (
-            "This quote is never closed. Quotes go round a name; write feet and inches as 'ft' and 'inches'."
-        )
+        return "This quote is never closed. Quotes go round a name; write feet and inches as 'ft' and 'inches'."
     if character == "$":
         return "A name must follow '$', as in $radius."
     shown = f"'{character}'" if character.isprintable() else f"U+{ord(character):04X}"

@@ -94,9 +94,7 @@ class MoveCompiler:
             for second in filter(second_kind, self._move.parts):
                 if first and second is not first:
                     words = f"'{self._source[first.span]}' and '{self._source[second.span]}'"
-                    raise self._source.error(
-                        max(first.span, second.span), f"{words} cannot go together: {why}."
-                    )
+                    raise self._source.error(max(first.span, second.span), f"{words} cannot go together: {why}.")
 
     def _count(self, effects: set[Effect]) -> int:
         return sum(effect in effects for effect in self._effects)

@@ -59,9 +59,7 @@ class Observer:
 
     def rotate(self, angle: float, axis: str, scene: bool = False) -> None:
         """Turn by `angle` radians about the observer's own axis; or, with `scene`, turn the scene about its own."""
-        turn = kernels.quaternion.from_axis_angle(
-            _precise(_unit(axis)), _precise(_shaped(angle, "angle", ()))
-        )
+        turn = kernels.quaternion.from_axis_angle(_precise(_unit(axis)), _precise(_shaped(angle, "angle", ())))
         self._displace(np.r_[0, 0, 0, turn], scene)
 
     def matrix(self) -> NDArray[Any]:
@@ -90,9 +88,7 @@ def _precise(array: NDArray[Any]) -> NDArray[Any]:
 def _shaped(value: ArrayLike, name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:
     array = bounded(value, name)
     if array.shape != shape:
-        raise InputError(
-            f"{name} must be {'three numbers' if shape else 'one number'}, not of shape {array.shape}."
-        )
+        raise InputError(f"{name} must be {'three numbers' if shape else 'one number'}, not of shape {array.shape}.")
     return array
 
 

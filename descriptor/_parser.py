@@ -46,9 +46,7 @@ class _Parser:
         if self._tokens.peek().kind is not Kind.END:
             raise self._source.error(self._tokens.peek().span, "This '}' has no '{' to close.")
         if not statements:
-            raise self._source.error(
-                Span(0, 0), "The descriptor is empty. Write a move, such as 'forward 10'."
-            )
+            raise self._source.error(Span(0, 0), "The descriptor is empty. Write a move, such as 'forward 10'.")
         return Script(statements, self._source, tuple(self._amounts.targets), self._places)
 
     def _statements(self) -> tuple[Statement, ...]:
@@ -140,9 +138,7 @@ class _Parser:
             return ""
         tokens.position += ahead
         if tokens.accept("with") and tokens.peek().text not in EASE_WORDS:
-            raise tokens.unexpected(
-                "'ease' after 'with'", " Moves that happen together are joined by 'while'."
-            )
+            raise tokens.unexpected("'ease' after 'with'", " Moves that happen together are joined by 'while'.")
         return tokens.take().text
 
     def _ease(self) -> Ease:
@@ -190,9 +186,7 @@ class _Parser:
         if word in OPENINGS:
             return f"'{word}' is a statement of its own, and cannot follow 'while'."
         if begun := {verb for phrase, verb in PHRASES.items() if phrase.startswith(f"{word} ")}:
-            return (
-                f"Expected {' or '.join(sorted(f'{verb.name!r}, as in {verb.example!r}' for verb in begun))}."
-            )
+            return f"Expected {' or '.join(sorted(f'{verb.name!r}, as in {verb.example!r}' for verb in begun))}."
         hint = did_you_mean(word, OPENINGS) or did_you_mean(f"{word} {next_word}", OPENINGS)
         hint = hint or " Some moves are forward, turn, orbit, crane, look at and fly through."
         return f"Unknown word '{word[:40]}'.{hint}"
@@ -213,12 +207,8 @@ class _Parser:
     def _no_direction(self, verb: Verb, quantity: Quantity, span: Span) -> DescriptorError:
         senses = dict.fromkeys(verb.directions.values())
         words = [next(word for word in verb.directions if verb.directions[word] == sense) for sense in senses]
-        reason = (
-            f"'{verb.name}' takes a direction ({listing(words)}) and {quantity.noun}, as in '{verb.example}'."
-        )
-        return self._source.error(
-            span, reason + did_you_mean(self._tokens.peek().text, filter(None, verb.directions))
-        )
+        reason = f"'{verb.name}' takes a direction ({listing(words)}) and {quantity.noun}, as in '{verb.example}'."
+        return self._source.error(span, reason + did_you_mean(self._tokens.peek().text, filter(None, verb.directions)))
 
     def _points(self, verb: Verb) -> tuple[Point, ...]:
         tokens, points = self._tokens, [self._amounts.point()]
@@ -230,9 +220,7 @@ class _Parser:
                 break
             tokens.position += ahead
             if len(points) == MOST_FLIGHT_POINTS:
-                raise self._source.error(
-                    tokens.peek().span, f"A flight has at most {MOST_FLIGHT_POINTS:,} points."
-                )
+                raise self._source.error(tokens.peek().span, f"A flight has at most {MOST_FLIGHT_POINTS:,} points.")
             points.append(self._amounts.point())
         return tuple(points)
 

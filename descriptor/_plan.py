@@ -42,9 +42,7 @@ class Plan:
     ) -> None:
         self._script, self._optics = script, Optics.of_lens(DEFAULT_FOCAL_MM, resolution)
         lenses = np.atleast_1d(np.asarray(lens, float))
-        self._inputs = Inputs(
-            script, fps=fps, count=count, params=params, targets=targets, start=start, lens=lenses
-        )
+        self._inputs = Inputs(script, fps=fps, count=count, params=params, targets=targets, start=start, lens=lenses)
         self.rows = _chosen(rows, self._inputs.count)
         self._compiled = Compilation(script, self._inputs)
         self._machine = Machine(self._compiled.program, whole(seed, "seed", 0, 2**64 - 1), _precision(dtype))
@@ -59,15 +57,19 @@ class Plan:
             length = 0
             for rows in self._cohorts(range(self.count if self._compiled.timing_varies else 1)):
                 with self._explaining():
-                    length = max(length, self._cohort(Mode.TIMING, rows).count_frames())
+                    length = max(length, int(self._cohort(Mode.TIMING, rows).count_frames().max()))
                 if must_fit:
                     require_memory((len(self.rows), 1 if self._mode is Mode.FINAL else length, 7), self.dtype)
             if not length:
-                raise self._script.source.error(
-                    Span(0, 1), "No 'place' is ever reached, so there is no pose to give."
-                )
+                raise self._script.source.error(Span(0, 1), "No 'place' is ever reached, so there is no pose to give.")
             self._length = length
         return self._length
+
+    def lengths(self) -> NDArray[Any]:
+        """How many of each row's frames are its own, before it holds its last pose."""
+        if self._mode is Mode.FINAL or not self._compiled.timing_varies:
+            return np.broadcast_to(self.frames, len(self.rows))
+        return np.concatenate([self._cohort(Mode.TIMING, rows).count_frames() for rows in self._cohorts(self.rows)])
 
     @property
     def frames(self) -> int:
@@ -84,13 +86,9 @@ class Plan:
         for rows, windows in self._tiles(self._machine.most_poses):
             cohort = self._cohort(self._mode, rows)
             for frames in windows:
-                tile = np.s_[
-                    rows.start - self.rows.start : rows.stop - self.rows.start, frames.start : frames.stop
-                ]
+                tile = np.s_[rows.start - self.rows.start : rows.stop - self.rows.start, frames.start : frames.stop]
                 with self._explaining():
-                    cohort.fill(
-                        poses[tile], *(None if array is None else array[tile] for array in (lenses, cuts))
-                    )
+                    cohort.fill(poses[tile], *(None if array is None else array[tile] for array in (lenses, cuts)))
         return self._trajectory(poses, lenses, self.rows, range(self.frames)), cuts
 
     def chunks(self, size: int = CHUNK_POSES) -> Iterator[Trajectory]:
@@ -117,9 +115,7 @@ class Plan:
         poses = allocate((rows, frames, 7), self.dtype)
         return poses, allocate((rows, frames), self.dtype) if self._compiled.changes_lens else None
 
-    def _trajectory(
-        self, poses: NDArray[Any], lenses: NDArray[Any] | None, rows: range, frames: range
-    ) -> Trajectory:
+    def _trajectory(self, poses: NDArray[Any], lenses: NDArray[Any] | None, rows: range, frames: range) -> Trajectory:
         if lenses is None:
             lens = self._inputs.lens.astype(self.dtype)
             lenses = (lens if len(lens) == 1 else lens[rows.start : rows.stop])[:, None]
@@ -158,6 +154,4 @@ def _chosen(rows: slice | range | tuple[int, int] | None, count: int) -> range:
     if not isinstance(rows, tuple | list) or len(rows) != 2:
         raise InputError(f"rows must be (start, stop), or a slice or range with no step, not {rows!r}.")
     start = whole(rows[0], f"With {count:,} rows in all, the first row", 0, count - 1)
-    return range(
-        start, whole(rows[1], f"With {count:,} rows in all, the row to stop before", start + 1, count)
-    )
+    return range(start, whole(rows[1], f"With {count:,} rows in all, the row to stop before", start + 1, count))

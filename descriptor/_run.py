@@ -71,8 +71,6 @@ def _start_poses(start: ArrayLike | None) -> NDArray[Any]:
         raise InputError(f"start has shape {given.shape}, but needs (4, 4) or (7,), or one of those a row.")
     given = given.astype(best_precision())
     try:
-        return change_axes(kernels.from_matrix(given) if is_matrix else given, "blender", "observer").reshape(
-            -1, 7
-        )
+        return change_axes(kernels.from_matrix(given) if is_matrix else given, "blender", "observer").reshape(-1, 7)
     except InputError as error:
         raise InputError(f"start is not a pose: {error}") from None

@@ -76,9 +76,7 @@ class Values:
         if name in self._names:
             return Term(1.0, self._names[name])
         if name in ("i", "n") and name in params.names:
-            raise self._source.error(
-                variable.span, f"${name} is built in, and is also a column. Rename the column."
-            )
+            raise self._source.error(variable.span, f"${name} is built in, and is also a column. Rename the column.")
         if name == "i":
             return self._asm.compute(Op.ROW)
         if name == "n":
@@ -88,9 +86,7 @@ class Values:
         known = [f"${known}" for known in (*self._names, *params.names, "i", "n")]
         shown = self._source[variable.span]
         hint = did_you_mean(shown, known) or " Define it with 'let', or give it as a column of a table."
-        raise self._source.error(
-            variable.span, f"Unknown name {shown}. The known ones are {listing(known)}.{hint}"
-        )
+        raise self._source.error(variable.span, f"Unknown name {shown}. The known ones are {listing(known)}.{hint}")
 
     def _draw(self, draw: Draw) -> Term:
         asm = self._asm

@@ -89,9 +89,7 @@ X, Y, Z = range(3)
 
 def _either(positive: str, negative: str, axis: int) -> dict[str, tuple[int, int]]:
     """Words for the two senses of an axis, with | between synonyms. An empty one is the default."""
-    return {
-        word: (axis, sign) for words, sign in ((positive, 1), (negative, -1)) for word in words.split("|")
-    }
+    return {word: (axis, sign) for words, sign in ((positive, 1), (negative, -1)) for word in words.split("|")}
 
 
 _UP, _DOWN = "up|upward|upwards", "down|downward|downwards"
@@ -188,8 +186,6 @@ _ALL = [verb for group in VERBS.values() for verb in group]
 _NOT_VERBS = ("at", "lens", "scene", "looking", "shaking")
 _PLAIN_PHRASES = {phrase: verb for verb in _ALL for phrase in verb.phrases}
 PHRASES = {
-    _participle(phrase): verb
-    for phrase, verb in _PLAIN_PHRASES.items()
-    if phrase.split()[0] not in _NOT_VERBS
+    _participle(phrase): verb for phrase, verb in _PLAIN_PHRASES.items() if phrase.split()[0] not in _NOT_VERBS
 } | _PLAIN_PHRASES
 OPENINGS = (*_PLAIN_PHRASES, *MOVE.directions, *(name for name, _, _ in GRAMMAR["Structure"]))

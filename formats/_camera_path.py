@@ -45,9 +45,7 @@ def write(shot: Trajectory, path: Path, options: Options, stage: Staging) -> Non
         {"camera_to_world": matrix, "fov": tidy(fov), "aspect": width / height}
         for matrix, fov in zip(matrices, vertical_fov_deg(shot).tolist(), strict=True)
     ]
-    stage.write_text(
-        path, format_document(header | {"fps": rate, "seconds": count / rate}, "camera_path", frames)
-    )
+    stage.write_text(path, format_document(header | {"fps": rate, "seconds": count / rate}, "camera_path", frames))
 
 
 FORMAT = Format(

@@ -26,8 +26,7 @@ def _recognises(sample: Sample) -> bool:
     if sample.suffix == ".chan":
         return sample.width in (7, 8)
     return sample.width == 8 and all(
-        fields[0].isdigit() and is_number(fields[-1]) and 2 < float(fields[-1]) < 180
-        for fields in sample.records
+        fields[0].isdigit() and is_number(fields[-1]) and 2 < float(fields[-1]) < 180 for fields in sample.records
     )
 
 
@@ -36,16 +35,12 @@ def read(path: Path, options: Options) -> Trajectory:
     values = records.values
     poses = np.c_[values[:, 1:4], from_euler(np.radians(values[:, 4:7]), options.euler_order)]
     optics, size = None, options.resolution or DEFAULT_RESOLUTION
-    rule = (
-        f"It holds no frame rate or rotation order; frames count at {options.rate:g} a second from frame 1."
-    )
+    rule = f"It holds no frame rate or rotation order; frames count at {options.rate:g} a second from frame 1."
     if values.shape[1] == 8:
         optics = optics_of_fov(values[:, 7], size, records.error)
         rule += f" The image is taken to be {size[0]}×{size[1]}."
     times = (values[:, 0] - 1) / options.rate
-    return one_row(kernels.compose(z_up_from("Y"), poses), "blender", options, times, optics)._with(
-        source=rule
-    )
+    return one_row(kernels.compose(z_up_from("Y"), poses), "blender", options, times, optics)._with(source=rule)
 
 
 def write(shot: Trajectory, path: Path, options: Options, stage: Staging) -> None:
@@ -61,9 +56,7 @@ def _frames(shot: Trajectory, options: Options) -> NDArray[np.float64]:
     frames = shot.times * rate + 1
     if np.abs(frames - np.rint(frames)).max() < 0.01 and np.abs(frames).max() < _LATEST_FRAME:
         if shot._timed and not np.isclose(rate, options.rate):
-            notify(
-                f"A .chan file cannot hold the frame rate, which is {rate:.6g}: give it again when reading."
-            )
+            notify(f"A .chan file cannot hold the frame rate, which is {rate:.6g}: give it again when reading.")
         return np.rint(frames)
     if shot._timed:
         notify("A .chan file holds whole frames, not these times, so the poses were numbered from 1.")

@@ -61,9 +61,7 @@ def to_optics(cameras: list[Camera], blame: Blame) -> Optics:
         else:
             pinholes[index] = width / math.tau, height / math.pi, width / 2, height / 2
         distortion[index, : MODELS[name].coefficients] = numbers[count + 2 :]
-    models = np.array(
-        ["" if MODELS[camera.model].general == "PINHOLE" else camera.model for camera in cameras]
-    )
+    models = np.array(["" if MODELS[camera.model].general == "PINHOLE" else camera.model for camera in cameras])
     optics = optics_of(pinholes, [(camera.width, camera.height) for camera in cameras], blame)
     return replace(optics, model=models, distortion=distortion)
 
@@ -80,7 +78,5 @@ def cameras_of(shot: Trajectory) -> list[Camera]:
         name = (name if fx == fy else MODELS[name].general) if name else "PINHOLE"
         model = MODELS[name]
         parameters = (*(fx, fy)[: model.focal_lengths], cx, cy, *numbers[: model.coefficients])
-        cameras.append(
-            Camera(name, size[0], size[1], parameters if model.focal_lengths else tuple(map(float, size)))
-        )
+        cameras.append(Camera(name, size[0], size[1], parameters if model.focal_lengths else tuple(map(float, size))))
     return cameras

@@ -20,9 +20,7 @@ HOLDS = Holds.NAMES | Holds.INTRINSICS | Holds.DISTORTION
 CAMERA_SENSOR = 0
 
 _FILES = [
-    f"{name}{suffix}"
-    for name in ("cameras", "images", "points3D", "rigs", "frames")
-    for suffix in (".txt", ".bin")
+    f"{name}{suffix}" for name in ("cameras", "images", "points3D", "rigs", "frames") for suffix in (".txt", ".bin")
 ]
 
 Pose: TypeAlias = tuple[float, ...]  # qw qx qy qz tx ty tz
@@ -61,9 +59,7 @@ def model_folder(path: Path, suffix: str) -> Path | None:
     """The model at `path`, which may also be one of its files, or a project with the model in sparse/0."""
     if path.is_dir():
         folders = [path, path / "0", path / "sparse", path / "sparse" / "0"]
-        found = next(
-            (f for f in folders if (f / "images.bin").is_file() or (f / "images.txt").is_file()), None
-        )
+        found = next((f for f in folders if (f / "images.bin").is_file() or (f / "images.txt").is_file()), None)
         return found if found and (found / f"images{suffix}").is_file() else None
     beside = path.name in _FILES and path.suffix == suffix and path.with_name(f"cameras{suffix}").is_file()
     return path.parent if beside else None
@@ -71,12 +67,8 @@ def model_folder(path: Path, suffix: str) -> Path | None:
 
 def read_model(path: Path, suffix: str, reader: Reader, options: Options) -> Trajectory:
     if not (folder := model_folder(path, suffix)):
-        raise FileError(
-            f"{path} is not a COLMAP model: that is a folder with cameras{suffix} and images{suffix}."
-        )
-    cameras = {
-        number: (camera, where) for number, camera, where in reader.cameras(folder / f"cameras{suffix}")
-    }
+        raise FileError(f"{path} is not a COLMAP model: that is a folder with cameras{suffix} and images{suffix}.")
+    cameras = {number: (camera, where) for number, camera, where in reader.cameras(folder / f"cameras{suffix}")}
     images = sorted(reader.images(folder / f"images{suffix}"), key=lambda image: image.name)
     if not images:
         raise FileError(f"{folder / f'images{suffix}'} lists no images.")
@@ -102,17 +94,13 @@ def _rig_poses(
 ) -> NDArray[np.float64]:
     for image in images:
         if not (exposure := exposures.get(image.number)):
-            raise FileError(
-                f"{image.where}: this image is in no frame. Are the rigs and frames files another model's?"
-            )
+            raise FileError(f"{image.where}: this image is in no frame. Are the rigs and frames files another model's?")
         if (exposure.rig, exposure.camera) not in mounts:
             raise FileError(f"{exposure.where}: rig {exposure.rig} has no pose for camera {exposure.camera}.")
     used = [exposures[image.number] for image in images]
     places = [exposure.where for exposure in used]
     camera_from_rig = _poses([mounts[exposure.rig, exposure.camera] for exposure in used], places)
-    poses: NDArray[np.float64] = kernels.compose(
-        camera_from_rig, _poses([e.rig_from_world for e in used], places)
-    )
+    poses: NDArray[np.float64] = kernels.compose(camera_from_rig, _poses([e.rig_from_world for e in used], places))
     return poses
 
 
@@ -129,9 +117,7 @@ def _has_points(path: Path) -> bool:
     return path.is_file() and path.stat().st_size > (8 if path.suffix == ".bin" else 250)
 
 
-def prepare_model(
-    shot: Trajectory, folder: Path, options: Options, stage: Staging
-) -> tuple[list[Camera], list[Image]]:
+def prepare_model(shot: Trajectory, folder: Path, options: Options, stage: Staging) -> tuple[list[Camera], list[Image]]:
     """The records to write, numbered from 1. An older model goes whole, and only if that was asked for."""
     if folder.is_file():
         raise FileError(f"Cannot write {folder}: a COLMAP model is a folder, and this is a file.")
@@ -152,6 +138,4 @@ def prepare_model(
     poses = kernels.inverse(shot.poses("opencv")[0]).astype(float)[:, [3, 4, 5, 6, 0, 1, 2]]
     poses[poses[:, 0] < 0, :4] *= -1
     records = enumerate(zip((poses + 0.0).tolist(), cameras, names, strict=True), 1)
-    return list(numbers), [
-        Image(n, tuple(pose), numbers[camera], name) for n, (pose, camera, name) in records
-    ]
+    return list(numbers), [Image(n, tuple(pose), numbers[camera], name) for n, (pose, camera, name) in records]

@@ -1,5 +1,6 @@
 """COLMAP's text model."""
 
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -59,9 +60,7 @@ def _lines(path: Path) -> Iterator[_Line]:
     begun = False
     for number, text in enumerate(read_text(path).split("\n"), 1):
         fields = _GAP.split(text.strip(), maxsplit=8)
-        begun = begun or (
-            not text.lstrip().startswith("#") and 2 * sum(map(is_number, fields)) >= max(len(fields), 4)
-        )
+        begun = begun or (not text.lstrip().startswith("#") and 2 * sum(map(is_number, fields)) >= max(len(fields), 4))
         if begun and any(fields) and not text.lstrip().startswith("#"):
             yield _Line(text, f"{path}, line {number}")
 
@@ -83,11 +82,9 @@ class _Reader:
         after_image = False
         for line in _lines(path):
             fields = _GAP.split(line.rest.rstrip(",;"), maxsplit=12)
-            if after_image and len(fields) != 10 and all(map(is_number, fields[:12])):
+            if after_image and _are_points(fields):
                 if len(line.rest.replace(",", " ").replace(";", " ").split()) % 3:
-                    raise FileError(
-                        f"{line.where}: this is neither an image nor points in threes. Is it cut short?"
-                    )
+                    raise FileError(f"{line.where}: this is neither an image nor points in threes. Is it cut short?")
                 after_image = False
                 continue
             number, pose, camera = line.whole("the image's id"), line.pose(), line.whole("the camera's id")
@@ -118,12 +115,17 @@ class _Reader:
                     yield Exposure(rig, sensor, image, pose, line.where)
 
 
+def _are_points(fields: list[str]) -> bool:
+    """An image's name may be all digits too, but a quaternion comes before it."""
+    if len(fields) == 10 or not all(map(is_number, fields[:12])):
+        return False
+    return len(fields) < 10 or abs(math.hypot(*map(float, fields[1:5])) - 1) > 0.1
+
+
 def write(shot: Trajectory, folder: Path, options: Options, stage: Staging) -> None:
     cameras, images = prepare_model(shot, folder, options, stage)
     if any(" " in image.name for image in images):
-        notify(
-            "COLMAP itself cuts a name at its first space in a text model. The format colmap-bin keeps it."
-        )
+        notify("COLMAP itself cuts a name at its first space in a text model. The format colmap-bin keeps it.")
     camera_lines = (
         f"{number} {camera.model} {camera.width} {camera.height} {' '.join(map(repr, camera.parameters))}\n"
         for number, camera in enumerate(cameras, 1)

@@ -34,9 +34,7 @@ def stream(chunks: Iterable[Trajectory], shape: tuple[int, int], file: BinaryIO,
     for chunk in chunks:
         if not written:
             optional = ["time"] * chunk._timed, [*_OPTICS] * bool(chunk._optics), ["name"] * bool(chunk.names)
-            file.write(
-                ",".join(["row", "frame", *optional[0], *_POSE, *optional[1], *optional[2]]).encode() + b"\n"
-            )
+            file.write(",".join(["row", "frame", *optional[0], *_POSE, *optional[1], *optional[2]]).encode() + b"\n")
         file.writelines(text.encode(errors="replace") for text in _lines(chunk, written % shape[1], options))
         written += chunk.shape[0] * chunk.shape[1]
 
@@ -52,9 +50,7 @@ def _lines(shot: Trajectory, first_frame: int, options: Options) -> Iterator[str
     blocks = format_records(values.reshape(-1, values.shape[-1]), line)
     if not shot.names:
         return blocks
-    names = [
-        '"' + "'" * name.startswith(_FORMULA_MARKS) + name.replace('"', '""') + '"' for name in shot.names
-    ]
+    names = ['"' + "'" * name.startswith(_FORMULA_MARKS) + name.replace('"', '""') + '"' for name in shot.names]
     lines = (text for block in blocks for text in block.splitlines())
     return (f"{text},{names[index % len(names)]}\n" for index, text in enumerate(lines))
 
@@ -77,9 +73,7 @@ def read(path: Path, options: Options) -> Trajectory:
         return np.stack([np.asarray(columns[name]) for name in names], axis=1)
 
     rows, frames = numbers("row", "frame").T
-    require(
-        (rows >= 0) & (rows < 2**31) & (rows % 1 == 0), blame, "the row must be a whole number, 0 or more"
-    )
+    require((rows >= 0) & (rows < 2**31) & (rows % 1 == 0), blame, "the row must be a whole number, 0 or more")
     grid = _grid(rows, frames, blame)
     poses = from_quaternions(numbers(*_POSE[:3]), numbers(*_POSE[3:]), blame)[grid]
     times = np.arange(grid.shape[1]) / options.rate
@@ -87,9 +81,7 @@ def read(path: Path, options: Options) -> Trajectory:
         times = _shared(numbers("time")[:, 0], grid, blame, "time")
     optics = None
     if "fx" in columns:
-        optics = _optics(
-            numbers(*_OPTICS[1:]), numbers("focal_mm")[:, 0] if "focal_mm" in columns else None, blame
-        )
+        optics = _optics(numbers(*_OPTICS[1:]), numbers("focal_mm")[:, 0] if "focal_mm" in columns else None, blame)
         optics = optics.along(1, lambda values: values[0, grid])
     elif "focal_mm" in columns:
         require(numbers("focal_mm") > 1e-9, blame, "the focal length must be above zero")
@@ -97,9 +89,7 @@ def read(path: Path, options: Options) -> Trajectory:
     names = None
     if "name" in columns:
         cells = _shared(np.array(columns["name"].cells, object), grid, blame, "name")
-        names = tuple(
-            cell[1:] if cell[:1] == "'" and cell[1:].startswith(_FORMULA_MARKS) else cell for cell in cells
-        )
+        names = tuple(cell[1:] if cell[:1] == "'" and cell[1:].startswith(_FORMULA_MARKS) else cell for cell in cells)
     first_row = int(rows.min()) if rows.max() else None
     return Trajectory._of(poses, options.camera_axes, times, optics, "time" in columns, names, first_row)
 

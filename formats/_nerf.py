@@ -29,9 +29,7 @@ def read(path: Path, options: Options) -> Trajectory:
     times = _either(document.numbers("timestamp"), document.numbers("time"))
     optics, rule = _optics(document, options.resolution or _png_size(path.parent, names[0]))
     known_times = None if np.isnan(times).any() else times
-    return one_row(poses, "blender", options, known_times, optics, names if any(names) else None)._with(
-        source=rule
-    )
+    return one_row(poses, "blender", options, known_times, optics, names if any(names) else None)._with(source=rule)
 
 
 def _either(first: NDArray[Any], second: Any) -> NDArray[np.float64]:
@@ -57,12 +55,8 @@ def _optics(document: Document, image_size: tuple[int, int] | None) -> tuple[Opt
     if np.isnan(focal).all():
         return None, ""
     focal = _either(focal, focal[:, ::-1])
-    require(
-        ~np.isnan(focal), document.error, 'it has no "fl_x" or "camera_angle_x", though other frames have'
-    )
-    optics = optics_of(
-        np.c_[focal, _either(np.c_[number("cx"), number("cy")], size / 2)], size, document.error
-    )
+    require(~np.isnan(focal), document.error, 'it has no "fl_x" or "camera_angle_x", though other frames have')
+    optics = optics_of(np.c_[focal, _either(np.c_[number("cx"), number("cy")], size / 2)], size, document.error)
 
     fisheye = document.root.get("camera_model") == "OPENCV_FISHEYE" or document.root.get("is_fisheye")
     model = "OPENCV_FISHEYE" if fisheye else "OPENCV"
@@ -70,9 +64,7 @@ def _optics(document: Document, image_size: tuple[int, int] | None) -> tuple[Opt
     for place, key in enumerate(_COEFFICIENTS[model]):
         distortion[:, place] = _either(number(key), 0)
     if not fisheye and np.nansum(abs(number("k4"))):
-        notify(
-            "The distortion coefficient k4, which tools disagree about outside fisheye lenses, was dropped."
-        )
+        notify("The distortion coefficient k4, which tools disagree about outside fisheye lenses, was dropped.")
     if fisheye or distortion.any():
         optics = replace(
             optics, model=np.array("FULL_OPENCV" if distortion[:, 4].any() else model), distortion=distortion
@@ -100,9 +92,7 @@ def write(shot: Trajectory, path: Path, options: Options, stage: Staging) -> Non
     values |= {"w": size[:, 0].tolist(), "h": size[:, 1].tolist()}
     # nerfstudio ignores a frame's value if the file has one too.
     shared = {key: column[0] for key, column in values.items() if len(set(column)) == 1}
-    own = {"file_path": image_names(shot, "images/")} | {
-        key: values[key] for key in values if key not in shared
-    }
+    own = {"file_path": image_names(shot, "images/")} | {key: values[key] for key in values if key not in shared}
     own |= {"timestamp": shot.times.tolist()} if shot._timed else {}
     own |= {"transform_matrix": (shot.matrices("blender")[0] + 0.0).tolist()}
     frames = [dict(zip(own, frame, strict=True)) for frame in zip(*own.values(), strict=True)]
@@ -119,9 +109,7 @@ def _distortion(shot: Trajectory) -> tuple[str, dict[str, NDArray[Any]]]:
     numbers = np.broadcast_to(optics.distortion, (*shot.shape, 12))[0]
     kind = kinds.pop()
     if kinds or kind not in _COEFFICIENTS or numbers[:, len(_COEFFICIENTS[kind]) :].any():
-        notify(
-            f"transforms.json cannot hold this lens distortion ({', '.join(sorted(names))}), so it was dropped."
-        )
+        notify(f"transforms.json cannot hold this lens distortion ({', '.join(sorted(names))}), so it was dropped.")
         return "OPENCV", {}
     return kind, dict(zip(_COEFFICIENTS[kind], numbers.T, strict=False))
 

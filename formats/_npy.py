@@ -60,9 +60,7 @@ def read(path: Path, options: Options) -> Trajectory:
     flat = array.reshape(-1, *own)
     poses = from_quaternions(flat[:, :3], flat[:, 3:], blame) if own == (7,) else from_matrices(flat, blame)
     poses = poses.reshape(*(1, 1, *batch)[-2:], 7)
-    return Trajectory._of(
-        poses, options.camera_axes, np.arange(poses.shape[1]) / options.rate, None, timed=False
-    )
+    return Trajectory._of(poses, options.camera_axes, np.arange(poses.shape[1]) / options.rate, None, timed=False)
 
 
 def stream(chunks: Iterable[Trajectory], shape: tuple[int, int], file: BinaryIO, options: Options) -> None:

@@ -67,23 +67,18 @@ class _Archive:
     def get(self, name: str, kinds: str, *lengths: tuple[int, ...] | None) -> NDArray[Any]:
         """An array of one of `kinds`, whose axes each have one of `lengths`, or any for None."""
         array = self.arrays.get(name, np.zeros(0, object))
-        fits = array.ndim == len(lengths) and all(
-            not ok or n in ok for n, ok in zip(array.shape, lengths, strict=True)
-        )
+        fits = array.ndim == len(lengths) and all(not ok or n in ok for n, ok in zip(array.shape, lengths, strict=True))
         self.require(array.dtype.kind in kinds and fits, name)
         self.require(array.dtype.kind != "f" or np.abs(array).max() < 1e30, name)
         self.require(
-            array.dtype.kind != "U"
-            or np.frombuffer(array.tobytes(), array.dtype.byteorder + "u4").max() < 0x110000,
+            array.dtype.kind != "U" or np.frombuffer(array.tobytes(), array.dtype.byteorder + "u4").max() < 0x110000,
             name,
         )
         return array.astype(float, copy=False) if array.dtype.kind == "f" else array
 
     def require(self, condition: Any, name: str) -> None:
         if not condition:
-            raise FileError(
-                f"{self._path}: the array {name!r} is missing, or has the wrong shape, type or values."
-            )
+            raise FileError(f"{self._path}: the array {name!r} is missing, or has the wrong shape, type or values.")
 
 
 def read(path: Path, options: Options) -> Trajectory:

@@ -71,9 +71,7 @@ def optics_of(pinholes: NDArray[Any], sizes: ArrayLike, blame: Blame) -> Optics:
 
 
 def optics_of_fov(vertical_deg: NDArray[Any], size: ArrayLike, blame: Blame) -> Optics:
-    require(
-        (vertical_deg > 1e-6) & (vertical_deg < 180), blame, "the field of view must be between 0 and 180°"
-    )
+    require((vertical_deg > 1e-6) & (vertical_deg < 180), blame, "the field of view must be between 0 and 180°")
     width, height = np.asarray(size, float)
     focal = height / 2 / np.tan(np.radians(vertical_deg) / 2)
     return optics_of(np.stack(np.broadcast_arrays(focal, focal, width / 2, height / 2), axis=1), size, blame)
@@ -88,9 +86,7 @@ def one_row(
     names: list[str] | None = None,
 ) -> Trajectory:
     seconds = np.arange(len(poses)) / options.rate if times is None else times.astype(float)
-    return Trajectory._of(
-        poses[None], axes, seconds, optics, times is not None, tuple(names) if names else None
-    )
+    return Trajectory._of(poses[None], axes, seconds, optics, times is not None, tuple(names) if names else None)
 
 
 def pinholes_of(shot: Trajectory) -> NDArray[np.float64]:
@@ -99,9 +95,7 @@ def pinholes_of(shot: Trajectory) -> NDArray[np.float64]:
 
 
 def vertical_fov_deg(shot: Trajectory) -> NDArray[np.float64]:
-    fov: NDArray[np.float64] = np.degrees(
-        2 * np.arctan2(shot.resolution[0, :, 1] / 2, pinholes_of(shot)[:, 1])
-    )
+    fov: NDArray[np.float64] = np.degrees(2 * np.arctan2(shot.resolution[0, :, 1] / 2, pinholes_of(shot)[:, 1]))
     return fov
 
 

@@ -20,7 +20,8 @@ def read(path: Path, options: Options) -> Trajectory:
     size, rule = options.resolution, ""
     if size is None:  # Square pixels tell the image's shape.
         shape = values[0, [2, 1]]
-        size = tuple(max(1, round(side)) for side in shape * max(DEFAULT_RESOLUTION) / shape.max())
+        width, height = (max(1, round(side)) for side in shape * max(DEFAULT_RESOLUTION) / shape.max())
+        size = width, height
         rule = f"It holds no image size, so {size[0]}×{size[1]} is assumed; --resolution sets another."
     optics = optics_of(values[:, 1:5] * np.tile(size, 2), size, records.error)
     poses = from_inverse_matrices(values[:, 7:].reshape(-1, 3, 4), records.error)

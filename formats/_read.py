@@ -45,9 +45,7 @@ def read_as(format: Format, path: Path, options: Options) -> Trajectory:
         )
         assumed = "" if shot._optics else f" It holds no lens, so {DEFAULT_FOCAL_MM:g} mm is assumed."
         shot = shot._with(optics=optics, source=(shot.source + assumed).strip())
-    source = (
-        f"Read {count_poses(shot.shape)} from {path} as {format.describe(options)}. {shot.source}".strip()
-    )
+    source = f"Read {count_poses(shot.shape)} from {path} as {format.describe(options)}. {shot.source}".strip()
     logging.getLogger("patk3d").info(source)
     return shot._with(source=source)
 

@@ -33,9 +33,7 @@ class Layout:
 
     def __init__(self, lines: list[str], least_width: int = 4) -> None:
         self.lines = lines
-        self.first = next(
-            (at for at, line in enumerate(lines) if _holds_numbers(line, least_width)), len(lines)
-        )
+        self.first = next((at for at, line in enumerate(lines) if _holds_numbers(line, least_width)), len(lines))
         rows = [line.partition("#")[0].replace('"', "") for line in lines[self.first : self.first + 50]]
         cells = [cell for row in rows for cell in re.split(r"[;|\s]+", row) if cell]
         self._marks = _COMMAS if all(map(_COMMA_DECIMAL.fullmatch, cells)) else _POINTS

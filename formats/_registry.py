@@ -44,9 +44,7 @@ _BY_SUFFIX = {".json": "nerf"} | {f".{name}": name for name in ("npz", "npy", "c
 def named(name: str) -> Format:
     key = str(name).lower().replace("_", "-")
     if key not in FORMATS:
-        raise InputError(
-            f"Unknown format {name!r}; choose from {', '.join(FORMATS)}.{did_you_mean(key, FORMATS)}"
-        )
+        raise InputError(f"Unknown format {name!r}; choose from {', '.join(FORMATS)}.{did_you_mean(key, FORMATS)}")
     return FORMATS[key]
 
 
@@ -60,9 +58,7 @@ def for_reading(path: Path, name: str | None) -> Format:
         if format.recognises(sample):
             return format
     if path.is_dir():
-        raise FileError(
-            f"{path} is a folder with no COLMAP model (images.txt or images.bin). Name a file in it."
-        )
+        raise FileError(f"{path} is a folder with no COLMAP model (images.txt or images.bin). Name a file in it.")
     if sample.records:
         raise FileError(
             f"{path}, line {sample.layout.first + 1}: there are {len(sample.records[0])} fields, which fits no "

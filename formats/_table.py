@@ -21,9 +21,7 @@ _DELIMITERS = ",;\t|"
 _NO_DELIMITER = "\x1f"
 _HEADER_WITHIN = 30  # rows
 _ANY_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_GROUPED = re.compile(
-    r"[-+]?[1-9][0-9]{0,2}(?P<gap>[.,'\s])[0-9]{3}((?P=gap)[0-9]{3})*((?!(?P=gap))[.,][0-9]+)?"
-)
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?P<gap>[.,'\s])[0-9]{3}((?P=gap)[0-9]{3})*((?!(?P=gap))[.,][0-9]+)?")
 
 
 class Table:
@@ -33,15 +31,13 @@ class Table:
         self.path = path
         text = re.sub(r"\Asep=.\n", "\n", read_text(path))
         try:
-            _, self.delimiter, header = max(
-                _best_header(text, mark, wanted) for mark in _DELIMITERS + _NO_DELIMITER
-            )
+            _, self.delimiter, header = max(_best_header(text, mark, wanted) for mark in _DELIMITERS + _NO_DELIMITER)
             rows = _rows(text, self.delimiter)
             _, titles = next(islice(rows, header, None), (0, []))
             numbered = list(rows)
         except csv.Error as error:
             raise FileError(f"{path} cannot be read as a table: {error}.") from None
-        if not numbered or all(is_number(title.strip()) for title in titles if title):
+        if not numbered or not re.search(r"[^\W\d]", "".join(titles)):
             raise FileError(f"{path} needs a header that names the columns, and at least one row below it.")
         self.lines = [line for line, _ in numbered]
         for index, (_, cells) in enumerate(numbered):
@@ -75,11 +71,7 @@ class Column:
         with suppress(ValueError):
             numbers = np.array(list(map(float, self.cells)))
             # After semicolons, 1.234 may be a thousand and more, if the table has decimal commas.
-            if (
-                np.abs(numbers).max() < 1e30
-                and self._table.delimiter != ";"
-                and "_" not in "".join(self.cells)
-            ):
+            if np.abs(numbers).max() < 1e30 and self._table.delimiter != ";" and "_" not in "".join(self.cells):
                 return numbers
         cells = [cell.strip().replace("−", "-") for cell in self.cells]
         marks = self._decimal_marks()
@@ -89,9 +81,7 @@ class Column:
         """Those that the table's numbers show beyond doubt, or else the one that its delimiter suggests."""
         cells = (cell.strip() for column in self._table.columns.values() for cell in column.cells[:1000])
         clear = (cell for cell in cells if not _ANY_THOUSANDS.fullmatch(cell))
-        marks = {
-            match[1] for cell in clear if (match := re.fullmatch(r"[-+−]?[0-9]*([.,])[0-9]+([eE].*)?", cell))
-        }
+        marks = {match[1] for cell in clear if (match := re.fullmatch(r"[-+−]?[0-9]*([.,])[0-9]+([eE].*)?", cell))}
         return marks or {".", *"," * (self._table.delimiter == ";")}
 
     def _number(self, row: int, cell: str, marks: set[str]) -> float:
@@ -113,11 +103,7 @@ class Column:
 def _rows(text: str, delimiter: str) -> Any:
     """Each row that holds something, with its line number."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    return (
-        (reader.line_num, cells)
-        for cells in reader
-        if "".join(cells).strip() and not cells[0].startswith("# ")
-    )
+    return ((reader.line_num, cells) for cells in reader if "".join(cells).strip() and not cells[0].startswith("# "))
 
 
 def _best_header(text: str, delimiter: str, wanted: Collection[str]) -> tuple[tuple[int, ...], str, int]:

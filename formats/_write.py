@@ -39,9 +39,7 @@ def write(
     return write_as(for_writing(file, format), [shot], shot.shape, file, options)
 
 
-def write_as(
-    format: Format, chunks: Iterable[Trajectory], shape: tuple[int, int], path: Path, options: Options
-) -> str:
+def write_as(format: Format, chunks: Iterable[Trajectory], shape: tuple[int, int], path: Path, options: Options) -> str:
     """`chunks` make up a trajectory of `shape`. Unless the format streams, each holds whole rows, or all."""
     assert format.write
     format.check(options)
@@ -78,9 +76,7 @@ def _files(shot: Trajectory, format: Format, path: Path) -> Iterator[tuple[Traje
         yield shot, path
         return
     for index, row in enumerate(shot.rows):
-        numbered = (
-            path.with_name(f"{path.stem}_{row:05}{path.suffix}") if format.suffix else path / f"{row:05}"
-        )
+        numbered = path.with_name(f"{path.stem}_{row:05}{path.suffix}") if format.suffix else path / f"{row:05}"
         yield shot.row(index), numbered
 
 

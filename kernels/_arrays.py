@@ -94,9 +94,7 @@ class Operand:
         split = len(shape) - len(kind.shape)
         if split < 0 or shape[split:] != kind.shape:
             wanted = ", ".join(map(str, ("...", *kind.shape)))
-            raise InputError(
-                f"{name} has shape {shape}, but needs ({wanted}): each element is a {kind.noun}."
-            )
+            raise InputError(f"{name} has shape {shape}, but needs ({wanted}): each element is a {kind.noun}.")
         self.batch: tuple[int, ...] = shape[:split]
 
     def complain(self) -> None:
@@ -146,16 +144,12 @@ class Call:
 def call(operands: Sequence[Operand], shape: tuple[int, ...], out: Array | None) -> Iterator[Call]:
     """Settle the precision and the result's place. Afterwards `result` is `out`, if that was given."""
     arrays = [operand.array for operand in operands]
-    dtype = np.result_type(
-        *[operand.array.dtype for operand in operands if not operand.adapts] or [np.float64]
-    )
+    dtype = np.result_type(*[operand.array.dtype for operand in operands if not operand.adapts] or [np.float64])
     resident = [array for array in (*arrays, out) if isinstance(array, DeviceArray)]
     if out is not None:
         _check_out(out, shape, dtype, bool(resident))
     if any(array.dtype != dtype for array in resident):
-        raise InputError(
-            "A float32 DeviceArray cannot be mixed with float64 inputs (lists count as float64)."
-        )
+        raise InputError("A float32 DeviceArray cannot be mixed with float64 inputs (lists count as float64).")
     with session(dtype) as device:
         if out is not None and _can_write_straight_to(out, arrays):
             result = out
@@ -181,9 +175,7 @@ def _check_out(out: Array, shape: tuple[int, ...], dtype: np.dtype[Any], residen
         wanted = "a DeviceArray, as an input is" if resident else "a NumPy array"
         raise InputError(f"out must be {wanted}, not {type(out).__name__}.")
     if out.shape != shape or out.dtype != dtype:
-        raise InputError(
-            f"out is {out.dtype} of shape {out.shape}, but the result is {dtype} of shape {shape}."
-        )
+        raise InputError(f"out is {out.dtype} of shape {out.shape}, but the result is {dtype} of shape {shape}.")
     if isinstance(out, np.ndarray) and not out.flags.writeable:
         raise InputError("out is read-only.")
 

@@ -12,6 +12,10 @@ from .._errors import BackendError, InputError, did_you_mean
 from . import _loader, _probe, _selftest
 
 NAMES = ("auto", "cpu", *_probe.GPUS)
+INSTALL_ADVICE = (
+    "In Blender, install the patk3d zip made for this platform and restart; in Python, run `pip install taichi`. "
+    "It runs on Linux x64, Windows x64 and Apple silicon."
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Runtime:
     ours: bool
     taichi_runtime: Any
     resident: WeakSet[Any] = field(default_factory=WeakSet)
+    machines: set[bool] = field(default_factory=set)  # Which of the descriptor machine's two kernels have run.
 
     @property
     def alive(self) -> bool:
@@ -71,16 +76,14 @@ def current(*, float64: bool = False) -> Runtime:
         return _runtime
 
 
-def running() -> Backend | None:
-    """The backend in use, without starting one."""
-    return _runtime.backend if _runtime else None
+def running() -> Runtime | None:
+    """The runtime in use, without starting one."""
+    return _runtime
 
 
 def _checked(name: object, what: str) -> str:
     if not isinstance(name, str) or name.strip().lower() not in NAMES:
-        raise InputError(
-            f"Unknown {what} {name!r}; choose from {', '.join(NAMES)}.{did_you_mean(str(name), NAMES)}"
-        )
+        raise InputError(f"Unknown {what} {name!r}; choose from {', '.join(NAMES)}.{did_you_mean(str(name), NAMES)}")
     return name.strip().lower()
 
 
@@ -169,10 +172,7 @@ def _taichi() -> Any:
     try:
         return _loader.import_taichi()
     except Exception as error:
-        raise BackendError(
-            f"Taichi cannot be loaded ({error}). It runs on Linux x64, Windows x64 and Apple silicon. "
-            "Install it with `pip install taichi`, or, in Blender, install the patk3d zip for this platform."
-        ) from error
+        raise BackendError(f"Taichi cannot be loaded ({error}). {INSTALL_ADVICE}") from error
 
 
 def _refuse_after_fork() -> None:

@@ -60,6 +60,4 @@ def to_device(array: ArrayLike) -> DeviceArray:
         raise InputError("array holds NaN or infinity.")
     with session(host.dtype) as device:
         device.require_room(host.size)
-        return DeviceArray(
-            device, host.shape, host.dtype, device.upload(host.copy() if device.on_cpu else host)
-        )
+        return DeviceArray(device, host.shape, host.dtype, device.upload(host.copy() if device.on_cpu else host))

@@ -35,13 +35,9 @@ def elementwise(operation: str, operands: Sequence[Operand], result: Kind, out: 
             arrays = [operand.array for operand in operands]
             room = min(MOST_ELEMENTS, this.device.capacity // max(kind.width for kind in [*kinds, result]))
             if this.resident and math.prod(batch) > room:
-                raise InputError(
-                    f"A DeviceArray can hold {room:,} of these elements, not {math.prod(batch):,}."
-                )
+                raise InputError(f"A DeviceArray can hold {room:,} of these elements, not {math.prod(batch):,}.")
             if math.prod(batch) <= room:
-                _launch(
-                    this, operation, kinds, batches, [this.flat(a) for a in arrays], this.flat(this.result)
-                )
+                _launch(this, operation, kinds, batches, [this.flat(a) for a in arrays], this.flat(this.result))
             else:
                 arrays = [a.reshape(b + k.shape) for a, b, k in zip(arrays, batches, kinds, strict=True)]
                 for index in _blocks(batch, room):
@@ -71,9 +67,7 @@ def _launch(
     spare = [inputs[0]] * (3 - len(inputs))
     table = this.alarm if strides is None else strides
     in_runs = this.device.on_cpu and strides is None
-    this.device.launch(
-        "map.over", operation, signature, in_runs, count, *inputs, *spare, table, out, this.alarm
-    )
+    this.device.launch("map.over", operation, signature, in_runs, count, *inputs, *spare, table, out, this.alarm)
 
 
 def _strides(batch: tuple[int, ...], batches: list[tuple[int, ...]]) -> Any:

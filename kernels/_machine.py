@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import BackendError
-from ._program import INT, JOB, Fault, Mode, Program
+from ._backend import running
+from ._program import INT, JOB, REAL, Fault, Mode, Op, Program
 from ._session import Buffer, Session, session
 
 _MEMORY = 2**23  # Numbers, for all the rows that run together.
@@ -15,6 +16,19 @@ _MEMORY = 2**23  # Numbers, for all the rows that run together.
 class RowFault(Exception):
     def __init__(self, fault: Fault, row: int, instruction: int) -> None:
         self.fault, self.row, self.instruction = fault, row, instruction
+
+
+def is_warm() -> bool:
+    """Whether any program can start at once, with nothing to compile. Asking does not start Taichi."""
+    runtime = running()
+    return runtime is not None and len(runtime.machines) == 2
+
+
+def warm_up() -> None:
+    end = np.array([[Op.END, 0, 0, 0]], np.int32)
+    for elaborate in () if is_warm() else (False, True):
+        program = Program(end, np.zeros(1), np.zeros(1), REAL.size, INT.size, elaborate)
+        Cohort(Machine(program, 0, None), Mode.TIMING, range(1), np.zeros((1, 0))).count_frames()
 
 
 class Machine:
@@ -32,9 +46,7 @@ class Machine:
 
     def tables(self, device: Session) -> list[Buffer]:
         if device.runtime is not self._runtime and not isinstance(self._tables[0], np.ndarray):
-            raise BackendError(
-                "Taichi was restarted in the middle of this run, so the run has to start again."
-            )
+            raise BackendError("Taichi was restarted in the middle of this run, so the run has to start again.")
         return self._tables
 
 
@@ -53,10 +65,10 @@ class Cohort:
         job[JOB.reals], job[JOB.ints] = program.reals, program.ints
         job[JOB.key : JOB.key + 2] = machine.key
 
-    def count_frames(self) -> int:
-        """How many frames the longest row has."""
+    def count_frames(self) -> NDArray[np.int32]:
+        """How many frames each row has."""
         self.fill(np.zeros((len(self._rows), 0, 7), self._machine.dtype))
-        return int(self._tallies()[:, INT.frame].max())
+        return self._tallies()[:, INT.frame]
 
     def fill(
         self, poses: NDArray[Any], lenses: NDArray[Any] | None = None, cuts: NDArray[np.int32] | None = None
@@ -76,15 +88,12 @@ class Cohort:
             job[JOB.fuel], job[JOB.unfinished] = _fuel(device, len(self._rows)), True
             while job[JOB.unfinished]:
                 job[JOB.unfinished] = False
-                device.launch(
-                    "machine.run", self._machine.program.elaborate, len(self._rows), job, *inputs, *outputs
-                )
+                device.launch("machine.run", self._machine.program.elaborate, len(self._rows), job, *inputs, *outputs)
+            device.runtime.machines.add(self._machine.program.elaborate)
         if job[JOB.faulted]:
             tallies = self._tallies()
             row = int(np.flatnonzero(tallies[:, INT.fault])[0])
-            raise RowFault(
-                Fault(tallies[row, INT.fault]), self._rows[row], int(tallies[row, INT.instruction])
-            )
+            raise RowFault(Fault(tallies[row, INT.fault]), self._rows[row], int(tallies[row, INT.instruction]))
         job[JOB.first_frame] += poses.shape[1]
 
     def _tallies(self) -> NDArray[np.int32]:

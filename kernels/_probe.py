@@ -15,6 +15,8 @@ from pathlib import Path
 
 GPUS = ("cuda", "metal", "vulkan")
 
+host_cache: str | None = None  # Blender gives an extension a folder of its own.
+
 _SELF_TEST = Path(__file__).with_name("_selftest.py")
 _TIMEOUT_S = 60
 _MEMORY_S = 24 * 3600
@@ -38,7 +40,7 @@ def cache_folder() -> Path | None:
     """Where compiled kernels and findings are kept, or None if there is nowhere to write."""
     with suppress(OSError, RuntimeError):
         base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
-        folder = Path(os.environ.get("PATK3D_CACHE") or Path(base, "patk3d"))
+        folder = Path(os.environ.get("PATK3D_CACHE") or host_cache or Path(base, "patk3d"))
         folder.mkdir(parents=True, exist_ok=True)
         if os.access(folder, os.W_OK):
             return folder
@@ -54,7 +56,7 @@ def examine(name: str, *, thorough: bool, afresh: bool = False) -> Finding:
     if record and not afresh:
         with suppress(OSError, ValueError, TypeError):
             known = Finding(**json.loads(record.read_text()))
-            if time.time() - record.stat().st_mtime < _MEMORY_S and (known.tested or not thorough):
+            if time.time() - record.stat().st_mtime < _MEMORY_S and (known.tested or known.problem or not thorough):
                 return known
     finding = _ask_child(name, thorough)
     if record:

@@ -120,9 +120,7 @@ class Op(IntEnum):
     JUMP_TO = auto()  # the same for a saved state, which may be a cut
     REQUIRE = auto()  # fault b if m[a] is negative
     LOCATE = auto()  # bring the point at m[d] to where it is m[a] frames from now
-    REPEAT = (
-        auto()
-    )  # n[d] = m[a] passes, or skip to b. m[a + 1], the passes of the loops around, grows up to k
+    REPEAT = auto()  # n[d] = m[a] passes, or skip to b. m[a + 1], the passes of the loops around, grows up to k
     AGAIN = auto()  # go back to b while n[d] has passes left
     KNOT = auto()  # add the point at m[a] to the flight at m[d]
     SURVEY = auto()  # shape and measure the flight at m[d]

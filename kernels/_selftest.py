@@ -50,9 +50,7 @@ def _describe_vulkan() -> dict[str, Any]:
         kind, name, storage_range = struct.unpack_from("=16xI256s48xI", properties)
         devices.append((kind, name.split(b"\0")[0].decode(errors="replace"), storage_range))
     # Taichi prefers a discrete GPU, then an integrated one.
-    kind, name, storage_range = max(
-        devices, key=lambda d: (d[0] == _VULKAN_DISCRETE, d[0] == _VULKAN_INTEGRATED)
-    )
+    kind, name, storage_range = max(devices, key=lambda d: (d[0] == _VULKAN_DISCRETE, d[0] == _VULKAN_INTEGRATED))
     return {"device": name, "software": kind == _VULKAN_SOFTWARE, "buffer_bytes": storage_range}
 
 
@@ -71,7 +69,7 @@ def computes_right(ti: Any, precision: str) -> bool:
         ti.kernel(roots)(values)
     except Exception:
         return False
-    return bool(np.allclose(values, expected, rtol=16 * np.finfo(precision).eps, atol=0))
+    return bool(np.allclose(values, expected, rtol=16 * float(np.finfo(precision).eps), atol=0))
 
 
 def _examine(name: str, thorough: bool) -> dict[str, Any]:

@@ -21,9 +21,7 @@ def spline(keys: Input, key_times: ArrayLike, times: ArrayLike, out: Array | Non
     knots = as_numbers(key_times, "key_times").astype(np.float64)
     when = as_numbers(times, "times").astype(np.float64)
     if not count or knots.shape != (count,):
-        raise InputError(
-            f"key_times has shape {knots.shape}, but needs one time for each of {count} keys (1 or more)."
-        )
+        raise InputError(f"key_times has shape {knots.shape}, but needs one time for each of {count} keys (1 or more).")
     if not (np.isfinite(knots).all() and np.isfinite(when).all()):
         raise InputError("key_times and times must be finite: no NaN or infinity.")
     gaps = np.diff(knots) if count > 1 else np.ones(1)
@@ -38,9 +36,7 @@ def spline(keys: Input, key_times: ArrayLike, times: ArrayLike, out: Array | Non
             most = this.device.capacity // 7
             if when.size <= most or this.resident:
                 for rows, (source, target) in this.pieces(curves, operand.array, this.result):
-                    this.device.launch(
-                        "spline.sample", rows, count, source, gaps, spans, fractions, target, this.alarm
-                    )
+                    this.device.launch("spline.sample", rows, count, source, gaps, spans, fractions, target, this.alarm)
             else:
                 results = this.result.reshape(curves, -1, 7)
                 for part in (slice(at, at + most) for at in range(0, when.size, most)):

@@ -52,7 +52,8 @@ def _leap(this: Call, trees: int, parents: NDArray[np.int32], local: Buffer, wor
 
 def _ancestors(parents: NDArray[np.int32]) -> list[NDArray[np.int32]]:
     """Each node's ancestor 1, 2, 4, … generations up, while any has one. A cycle is an error."""
-    rounds, reach = [], parents
+    rounds: list[NDArray[np.int32]] = []
+    reach = parents
     while (reach >= 0).any():
         if len(rounds) > len(parents).bit_length():
             raise InputError(f"parents has a cycle: {_cycle_through(parents, int(reach.max()))}.")

@@ -19,9 +19,7 @@ __all__ = [
 
 def multiply(a: Input, b: Input, out: Array | None = None) -> Array:
     """The product a b. As rotations, b acts first."""
-    return elementwise(
-        "multiply", [Operand("a", a, QUATERNION), Operand("b", b, QUATERNION)], QUATERNION, out
-    )
+    return elementwise("multiply", [Operand("a", a, QUATERNION), Operand("b", b, QUATERNION)], QUATERNION, out)
 
 
 def conjugate(q: Input, out: Array | None = None) -> Array:

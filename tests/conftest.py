@@ -1,9 +1,12 @@
+import os
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+from support import missing
 
 import patk3d
-from support import missing
 
 settings.register_profile(
     "seeded",
@@ -44,3 +47,23 @@ def dtype(request):
 @pytest.fixture
 def rng():
     return np.random.default_rng(1990)
+
+
+@pytest.fixture
+def scene():
+    """An empty Blender scene, with frames from 1 at 24 a second."""
+    try:
+        import bpy
+    except ImportError:
+        missing("bpy is not installed")
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    return bpy.context.scene
+
+
+@pytest.fixture
+def samples():
+    """The folder of real pose files that PATK3D_SAMPLES names."""
+    folder = Path(os.environ.get("PATK3D_SAMPLES", ""))
+    if not (folder / "tum").is_dir():
+        missing("PATK3D_SAMPLES does not name the folder of sample pose files")
+    return folder

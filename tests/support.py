@@ -17,9 +17,11 @@ PAPER = "forward 10, turn right 20 degrees, pitch 30 degrees"
 IDENTITY = np.array([0.0, 0, 0, 1, 0, 0, 0])
 
 
-def missing(reason):
+def missing(reason, **options):
     """Something that the test needs is absent: a skip at a desk, but a failure in CI."""
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason, **options)
 
 
 def tolerance(dtype):
@@ -51,7 +53,7 @@ def close(actual, expected, atol=1e-12):
     np.testing.assert_allclose(actual, expected, rtol=0, atol=atol)
 
 
-def python(code, *, executable=sys.executable, cwd=None, timeout=240, **environment):
+def python(code, *, executable=sys.executable, cwd=None, timeout=120, **environment):
     """Run code in a fresh process, which must succeed, and return what it printed."""
     done = subprocess.run(
         [executable, "-c", textwrap.dedent(code)],

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from support import IDENTITY, close, matrices, random_poses
 
 import patk3d
 from patk3d import kernels
 from patk3d.kernels import _session, quaternion
-from support import IDENTITY, close, matrices, random_poses
 
 pytestmark = pytest.mark.usefixtures("backend")
 

@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 from scipy import stats
+from support import close, end, path
 
 import patk3d
 from patk3d.kernels import _session
-from support import close, end, path
 
 pytestmark = pytest.mark.usefixtures("backend")
 
-VARIED = "at random(3, 5) normal(0, 1) 2, look at 0 0 0, zoom to (30 + $i % 7), orbit right random(0, 90) over random(1, 2) s"
+VARIED = "at random(3, 5) normal(0, 1) 2, look at 0 0 0, zoom to (30 + $i % 7), "
+VARIED += "orbit right random(0, 90) over random(1, 2) s"
 
 
 def test_repeats_nest():
@@ -22,16 +23,12 @@ def test_repeats_nest():
 
 def test_many_passes(backend):
     passes = 1_000_000 if backend.name == "cpu" else 3000
-    text = (
-        f"at 0 0 0, repeat {passes} {{ forward (6.283185307179586 / {passes}) while turn (360 / {passes}) }}"
-    )
+    text = f"at 0 0 0, repeat {passes} {{ forward (6.283185307179586 / {passes}) while turn (360 / {passes}) }}"
     close(end(text), end("at 0 0 0"), 1e-9)
 
 
 def test_a_branch_restores_the_pose_the_lens_and_the_subject():
-    shot = patk3d.run(
-        "branch { lens 20, look at 1 5 0, up 2, branch { up 1, place }, place }, orbit right 90, place"
-    )
+    shot = patk3d.run("branch { lens 20, look at 1 5 0, up 2, branch { up 1, place }, place }, orbit right 90, place")
     close(shot.matrices()[0, :, :3, 3], [[1, 0, 3], [1, 0, 2], [0, 1, 0]])
     close(shot.lens, [[20, 20, 50]])
 
@@ -89,9 +86,7 @@ def test_draws_are_fixed_for_ever(dtype):
 
 
 def test_draws_have_their_distributions_and_each_pass_draws_afresh():
-    points = patk3d.run("repeat 2 { at random(2, 5) normal(1, 3) 0, place }", count=4000).matrices()[
-        ..., :2, 3
-    ]
+    points = patk3d.run("repeat 2 { at random(2, 5) normal(1, 3) 0, place }", count=4000).matrices()[..., :2, 3]
     assert stats.kstest(points[..., 0].ravel(), "uniform", (2, 3)).pvalue > 0.01
     assert stats.kstest(points[..., 1].ravel(), "norm", (1, 3)).pvalue > 0.01
     close(np.corrcoef(points.reshape(-1, 4).T), np.eye(4), 0.05)

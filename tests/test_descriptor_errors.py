@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import python
 
 import patk3d
 from patk3d.descriptor._vocabulary import GRAMMAR, PHRASES, VERBS
-from support import python
 
 
 def test_an_error_shows_the_place():
@@ -189,9 +189,7 @@ WORDS = [
     "s",
     "frames",
 ]
-SOUP = st.lists(st.sampled_from([*WORDS, *'(){}[],;\n-*/%=."$']) | NUMBERS | POINTS, max_size=12).map(
-    " ".join
-)
+SOUP = st.lists(st.sampled_from([*WORDS, *'(){}[],;\n-*/%=."$']) | NUMBERS | POINTS, max_size=12).map(" ".join)
 
 
 @st.composite
@@ -212,9 +210,7 @@ SENTENCES = st.lists(MOVES.map(" ".join), min_size=1, max_size=3).map(", ".join)
 @given(st.text(max_size=30) | SOUP | SENTENCES, st.sampled_from([np.float32, np.float64]))
 def test_any_text_gives_a_result_or_our_error(text, dtype):
     try:
-        shot = patk3d.run(
-            text, fps=2, count=2, dtype=dtype, targets={"a": [0, 0, 0], "b": [[0, 0, 0], [1, 0, 0]]}
-        )
+        shot = patk3d.run(text, fps=2, count=2, dtype=dtype, targets={"a": [0, 0, 0], "b": [[0, 0, 0], [1, 0, 0]]})
     except patk3d.Error as error:
         assert str(error)  # noqa: PT017
     else:

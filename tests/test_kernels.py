@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation, Slerp
+from support import IDENTITY, close, matrices, random_poses, rigid, rotation, tolerance
 
 from patk3d import kernels
 from patk3d.kernels import quaternion
-from support import IDENTITY, close, matrices, random_poses, rigid, rotation, tolerance
 
 pytestmark = pytest.mark.usefixtures("backend")
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from support import PAPER, close, end, matrices, path, random_poses
 
 import patk3d
-from support import PAPER, close, end, matrices, path, random_poses
 
 # Position, forward and up at the end, from integrating the definitions with SciPy.
 WORKED = {
@@ -120,9 +120,7 @@ def test_glides(backend):
     close(forwards[2:], [[-half, -half, 0], [-1, 0, 0], [-half, half, 0], [0, 1, 0], [0, 1, 0], [0, 1, 0]])
 
 
-@pytest.mark.parametrize(
-    "before", ["pan left 30", "pan left 30, pitch 20, roll 50", "pan left 30, pitch down 90"]
-)
+@pytest.mark.parametrize("before", ["pan left 30", "pan left 30, pitch 20, roll 50", "pan left 30, pitch down 90"])
 def test_looking_straight_down_or_up_keeps_the_heading(backend, before):
     heading = [-np.cos(np.pi / 6), -0.5, 0]
     close(path(f"at 0 0 1, {before}, look at 0 0 0")[2][-1], heading)

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from support import PAPER, close, rotation
 
 import patk3d
-from support import PAPER, close, rotation
 
 pytestmark = pytest.mark.usefixtures("backend")
 
@@ -44,9 +44,7 @@ def test_both_modes_against_scipy_and_the_language(rng):
         amount, index, scene, turns = rng.uniform(-2, 2), rng.integers(3), *rng.integers(2, size=2)
         vector = amount * np.eye(3)[index]
         (observer.rotate if turns else observer.translate)(amount, "xyz"[index], scene=bool(scene))
-        words.append(
-            f"{'scene' * scene} {'rotate' if turns else 'translate'} {'xyz'[index]} {amount} {'rad' * turns}"
-        )
+        words.append(f"{'scene' * scene} {'rotate' if turns else 'translate'} {'xyz'[index]} {amount} {'rad' * turns}")
         if turns and scene:
             Q = Q * Rotation.from_rotvec(vector)
         elif turns:

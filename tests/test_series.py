@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from support import IDENTITY, close, matrices, random_poses, rigid, rotation, tolerance
 
 import patk3d
 from patk3d import kernels
-from support import IDENTITY, close, matrices, random_poses, rigid, rotation, tolerance
 
 pytestmark = pytest.mark.usefixtures("backend")
 
@@ -51,9 +51,7 @@ def shuffled(rng, parents):
 @pytest.mark.parametrize("shape", ["bushy", "chain", "roots"])
 def test_trees(rng, dtype, shape):
     n = 700
-    parents = {"bushy": rng.integers(-1, np.arange(n)), "chain": np.arange(n) - 1, "roots": np.full(n, -1)}[
-        shape
-    ]
+    parents = {"bushy": rng.integers(-1, np.arange(n)), "chain": np.arange(n) - 1, "roots": np.full(n, -1)}[shape]
     local = random_poses(rng, 2, n, dtype=dtype)
     expected = matrices(local)
     for node in np.flatnonzero(parents >= 0):

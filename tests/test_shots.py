@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
+from support import close, end, path
 
 import patk3d
-from support import close, end, path
 
 pytestmark = pytest.mark.usefixtures("backend")
 
@@ -153,9 +153,7 @@ def test_shaking_is_smooth_seeded_and_leaves_the_ends_alone():
     calm, shaky = (patk3d.run(f"{t}, up random(0, 1)", fps=100, count=20).matrices() for t in (steady, text))
     close(shaky[..., 3], calm[..., 3])
     close(shaky[:, [0, 800, -1]], calm[:, [0, 800, -1]])
-    wobble = Rotation.from_matrix(
-        (calm[:, :800, :3, :3].swapaxes(-1, -2) @ shaky[:, :800, :3, :3]).reshape(-1, 3, 3)
-    )
+    wobble = Rotation.from_matrix((calm[:, :800, :3, :3].swapaxes(-1, -2) @ shaky[:, :800, :3, :3]).reshape(-1, 3, 3))
     assert 1 < np.degrees(wobble.magnitude()).mean() < 3
     assert abs(np.diff(wobble.as_rotvec(degrees=True).reshape(20, 800, 3), 2, axis=1)).max() < 0.1
     assert not np.allclose(shaky[0, :, :3, :3], shaky[1, :, :3, :3])

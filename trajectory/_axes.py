@@ -1,5 +1,6 @@
 """Camera axes by name, objects' axes, and which way is up in the world."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -33,9 +34,7 @@ def check_axes(name: str) -> str:
 
 def change_axes(poses: NDArray[Any], old: str, new: str) -> NDArray[Any]:
     """The same cameras in the same world, with their own axes named another way."""
-    changed: NDArray[Any] = kernels.compose(
-        poses, np.array((0, 0, 0, *_TURNS[old, check_axes(new)]), poses.dtype)
-    )
+    changed: NDArray[Any] = kernels.compose(poses, np.array((0, 0, 0, *_TURNS[old, check_axes(new)]), poses.dtype))
     return changed
 
 
@@ -44,20 +43,26 @@ def matrices_in(poses: NDArray[Any], old: str, new: str, out: NDArray[Any] | Non
     return matrices
 
 
-def observer_from_object(forward: str, up: str | None = None) -> NDArray[np.float64]:
-    """The displacement from the axes of an object that faces `forward` to the paper's camera axes."""
-    front = _direction(forward, "forward")
-    top = _direction(up or ("Y" if front[2] else "Z"), "up")
+@cache
+def object_from_observer(forward: str, up: str) -> NDArray[np.float64]:
+    """The 4×4 matrix whose columns are the paper's camera axes, in those of an object that faces `forward`."""
+    front, top = _direction(forward, "forward"), _direction(up, "up")
     if front @ top:
         raise InputError(f"forward and up must be different axes, not {forward} and {up}.")
-    return _rotation([-front, np.cross(front, top), top])
+    matrix = np.eye(4)
+    matrix[:3, :3] = np.c_[-front, np.cross(front, top), top]
+    matrix.flags.writeable = False
+    return matrix
 
 
 def z_up_from(up: str) -> NDArray[np.float64]:
     """The turn that stands a world whose up is `up` on its feet. X stays X where it can."""
     top = _direction(up, "up")
     side = np.array([0.0, 0.0, -top[0]] if top[0] else [1.0, 0.0, 0.0])
-    return _rotation([side, np.cross(top, side), top])
+    matrix = np.eye(4)
+    matrix[:3, :3] = side, np.cross(top, side), top
+    turn: NDArray[np.float64] = kernels.from_matrix(matrix.astype(best_precision()))
+    return turn
 
 
 def _direction(name: str, what: str) -> NDArray[np.float64]:
@@ -65,10 +70,3 @@ def _direction(name: str, what: str) -> NDArray[np.float64]:
     if spelling not in DIRECTIONS:
         raise InputError(f"{what} must be one of {', '.join(DIRECTIONS)}, not {name!r}.")
     return np.array([(-1.0 if "-" in spelling else 1.0) * (axis in spelling) for axis in "XYZ"])
-
-
-def _rotation(rows: list[NDArray[Any]]) -> NDArray[np.float64]:
-    matrix = np.eye(4)
-    matrix[:3, :3] = rows
-    pose: NDArray[np.float64] = kernels.from_matrix(matrix.astype(best_precision()))
-    return pose

@@ -34,9 +34,7 @@ def euler_curves(rotations: NDArray[Any], order: str, near: ArrayLike = (0, 0, 0
     w, first, middle, last = (rotations[..., c].astype(float) for c in (0, i + 1, j + 1, k + 1))
     pair = np.stack([w - middle + 1j * (first + parity * last), w + middle + 1j * (parity * last - first)])
     start = np.broadcast_to(near, (*w.shape[:-1], 3))[..., None, :]
-    start_halves = (
-        np.stack([start[..., i] + parity * start[..., k], parity * start[..., k] - start[..., i]]) / 2
-    )
+    start_halves = np.stack([start[..., i] + parity * start[..., k], parity * start[..., k] - start[..., i]]) / 2
     halves = _carried(np.angle(pair), abs(pair) < _LOCKED, start_halves)
     angles = np.empty((*w.shape, 3))
     angles[..., i], angles[..., k] = halves[0] - halves[1], parity * (halves[0] + halves[1])
@@ -46,9 +44,7 @@ def euler_curves(rotations: NDArray[Any], order: str, near: ArrayLike = (0, 0, 0
     twins = angles + np.pi  # The other angles that give the same rotation.
     twins[..., j] = np.pi - angles[..., j]
     swaps = _apart(twins[..., 1:, :], angles[..., :-1, :]) < _apart(angles[..., 1:, :], angles[..., :-1, :])
-    angles[..., 1:, :] = np.where(
-        (swaps.cumsum(axis=-1) % 2)[..., None], twins[..., 1:, :], angles[..., 1:, :]
-    )
+    angles[..., 1:, :] = np.where((swaps.cumsum(axis=-1) % 2)[..., None], twins[..., 1:, :], angles[..., 1:, :])
     angles[..., 1:, :] -= 2 * np.pi * np.rint(np.diff(angles, axis=-2) / (2 * np.pi)).cumsum(axis=-2)
     return angles[..., 1:, :]
 
@@ -82,9 +78,7 @@ def _carried(values: NDArray[Any], free: NDArray[np.bool_], start: NDArray[Any])
     if not free.any():
         return values
     sources = np.maximum.accumulate(np.where(free, 0, np.arange(1, values.shape[-1] + 1)), axis=-1)
-    return np.take_along_axis(
-        np.concatenate([start, values], axis=-1), np.broadcast_to(sources, values.shape), -1
-    )
+    return np.take_along_axis(np.concatenate([start, values], axis=-1), np.broadcast_to(sources, values.shape), -1)
 
 
 def _apart(a: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:

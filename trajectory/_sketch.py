@@ -29,9 +29,7 @@ def sketch(shot: Trajectory, cuts: NDArray[Any] | None = None) -> Sketch:
     rows, frames = shot.shape
     positions = shot._poses[..., :3]
     extent = float(np.ptp(positions.reshape(-1, 3), axis=0).max())
-    count = max(
-        1, min(frames, 9 if shot._timed else _MOST_FRUSTA, (60 if shot._timed else _MOST_FRUSTA) // rows)
-    )
+    count = max(1, min(frames, 9 if shot._timed else _MOST_FRUSTA, (60 if shot._timed else _MOST_FRUSTA) // rows))
     shown = spread(frames, count)
     size = (extent or 10.0) * min(0.09, 0.4 / np.sqrt(rows * count))
 
@@ -59,8 +57,6 @@ def _frusta(shot: Trajectory, shown: NDArray[np.intp], size: float) -> NDArray[A
     rays = np.concatenate([across, np.ones_like(across[..., :1])], axis=-1)
     rays *= size / np.linalg.norm(rays[..., :1, :], axis=-1, keepdims=True)
     matrices = shot._with(poses=shot._poses[:, shown]).matrices("opencv")
-    points = (
-        np.insert(rays, 0, 0, axis=-2) @ matrices[..., :3, :3].swapaxes(-1, -2) + matrices[..., None, :3, 3]
-    )
+    points = np.insert(rays, 0, 0, axis=-2) @ matrices[..., :3, :3].swapaxes(-1, -2) + matrices[..., None, :3, 3]
     edges: NDArray[Any] = points[:, :, _EDGES].reshape(*points.shape[:2], -1, 2, 3)
     return edges

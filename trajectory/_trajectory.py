@@ -45,9 +45,7 @@ class Trajectory:
         """
         given = _as_poses(poses)
         frames = given.shape[1]
-        seconds = (
-            np.arange(frames) / DEFAULT_FPS if times is None else as_numbers(times, "times").astype(float)
-        )
+        seconds = np.arange(frames) / DEFAULT_FPS if times is None else as_numbers(times, "times").astype(float)
         if seconds.shape != (frames,) or not np.isfinite(seconds).all():
             raise InputError(f"times must be {frames} finite numbers, one for each frame.")
         if names is not None and (isinstance(names, str) or len(names) != frames):
@@ -79,7 +77,8 @@ class Trajectory:
         return new
 
     def __repr__(self) -> str:
-        return f"<Trajectory of {self.shape[0]:,} × {self.shape[1]:,} poses in {self._poses.dtype}{'. ' * bool(self._source)}{self._source}>"
+        rows, frames = self.shape
+        return f"<Trajectory of {rows:,} × {frames:,} poses in {self._poses.dtype}. {self._source}".strip(". ") + ">"
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -164,9 +163,7 @@ class Trajectory:
         """At even steps from the first time to the last, by straight lines and slerp. Names are left behind."""
         times, before, after, fraction = even_samples(self._times, check_fps(fps))
         require_memory((3 * self.shape[0], len(times), 7), self._poses.dtype)
-        poses = kernels.interpolate(
-            self._poses[:, before], self._poses[:, after], fraction.astype(self._poses.dtype)
-        )
+        poses = kernels.interpolate(self._poses[:, before], self._poses[:, after], fraction.astype(self._poses.dtype))
         optics = self._optics and self._optics.along(
             1, lambda values: values[:, np.where(fraction < 0.5, before, after)]
         )
@@ -192,9 +189,7 @@ def _as_poses(poses: ArrayLike) -> NDArray[Any]:
         )
     if not np.isfinite(given).all():
         raise InputError("poses holds NaN or infinity.")
-    checked: NDArray[Any] = (
-        kernels.from_matrix(given) if is_matrix else change_axes(given, "blender", "blender")
-    )
+    checked: NDArray[Any] = kernels.from_matrix(given) if is_matrix else change_axes(given, "blender", "blender")
     return checked[(None,) * (3 - checked.ndim)]
 
 
@@ -202,11 +197,7 @@ def _as_optics(intrinsics: ArrayLike, resolution: ArrayLike, shape: tuple[int, .
     matrices, size = as_numbers(intrinsics, "intrinsics"), as_numbers(resolution, "resolution")
     for name, array, own in (("intrinsics", matrices, (3, 3)), ("resolution", size, (2,))):
         if array.shape not in (own, shape[1:] + own, shape + own):
-            raise InputError(
-                f"{name} has shape {array.shape}, but needs {own}, or that for each frame or pose."
-            )
+            raise InputError(f"{name} has shape {array.shape}, but needs {own}, or that for each frame or pose.")
     if matrices[..., [0, 1, 2, 2], [1, 0, 0, 1]].any() or (matrices[..., 2, 2] != 1).any():
-        raise InputError(
-            "intrinsics must be [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]: not skewed or transposed."
-        )
+        raise InputError("intrinsics must be [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]: not skewed or transposed.")
     return Optics.of_pinhole(matrices[..., [0, 1, 0, 1], [0, 1, 2, 2]], size)

@@ -24,9 +24,7 @@ def bearing(back: Vec3, q: Quat) -> Vec2:
     if is_vertical(back):
         back = backward(q)
         if is_vertical(back):
-            back = ti.Vector(
-                [1.0 - 2.0 * (q[1] * q[1] + q[3] * q[3]), 2.0 * (q[0] * q[3] - q[1] * q[2]), 0.0]
-            )
+            back = ti.Vector([1.0 - 2.0 * (q[1] * q[1] + q[3] * q[3]), 2.0 * (q[0] * q[3] - q[1] * q[2]), 0.0])
     return back[:2] / ti.sqrt(back[0] * back[0] + back[1] * back[1])
 
 

@@ -94,7 +94,5 @@ PRECISION = _Precision()
 
 def _with_taichi_hints(function: _Function) -> _Function:
     hints = function.__annotations__.items()
-    function.__annotations__ = {
-        name: get_args(hint)[1] for name, hint in hints if get_origin(hint) is Annotated
-    }
+    function.__annotations__ = {name: get_args(hint)[1] for name, hint in hints if get_origin(hint) is Annotated}
     return function

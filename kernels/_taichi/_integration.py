@@ -16,10 +16,7 @@ from ._records import View
 
 # Extrapolating to zero from 2, 4, 6, … substeps, with five levels in float64 and three in float32.
 _WEIGHTS = {
-    levels: [
-        math.prod(j * j / (j * j - m * m) for m in range(1, levels + 1) if m != j)
-        for j in range(1, levels + 1)
-    ]
+    levels: [math.prod(j * j / (j * j - m * m) for m in range(1, levels + 1) if m != j) for j in range(1, levels + 1)]
     for levels in (3, 5)
 }
 
@@ -53,9 +50,7 @@ def _rate(row: Ref, state: Vector) -> Vector:
     """The sum of the parts' velocities."""
     p, q, hinge = state[:3], state[3:7], ti.Vector([state[7], state[8], 0.0])
     offset, rise = p - row.pivot[:3], row.rise * hinge
-    linear = (
-        quaternion.rotate(q, row.slide) + row.drift + math.tau * (cross(row.swirl, p) + cross(rise, offset))
-    )
+    linear = quaternion.rotate(q, row.slide) + row.drift + math.tau * (cross(row.swirl, p) + cross(rise, offset))
     x, y, z = math.pi * (row.swirl + rise + quaternion.rotate(q, row.spin))
     angular = quaternion.multiply(ti.Vector([0.0, x, y, z + math.pi * row.pan]), q)
     # The hinge stays square to the offset: it turns with the swirl, and with what is left of the sideways
@@ -97,9 +92,7 @@ def reach(row: Ref, s: Real) -> tuple[Pose, Int]:
     pose = normalize(state[:7])
     offset = pose[:3] - row.pivot[:3]
     if row.rise != 0.0:
-        row.past_pole = float(
-            offset[1] * state[7] - offset[0] * state[8] < -10.0 * PRECISION.slack * abs(offset[2])
-        )
+        row.past_pole = float(offset[1] * state[7] - offset[0] * state[8] < -10.0 * PRECISION.slack * abs(offset[2]))
     if not arrived:
         excess = abs(error[:3]).sum() / _size(row, offset) + abs(error[3:]).sum()
         excess /= 1e-13 if ti.static(PRECISION.double) else 1e-6

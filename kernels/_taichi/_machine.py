@@ -131,15 +131,13 @@ def _hold(vm: Ref, op: Int, placed: Int, fuel: Ref) -> Int:
     if job.mode == Mode.TIMING:
         tally.frame = tally.frame + int(done)
         if not done:
-            tally.frame = ti.select(
-                placed, tally.frame, _first_frame_from(tally.clock, row.clock_fraction) + 1
-            )
+            tally.frame = ti.select(placed, tally.frame, _first_frame_from(tally.clock, row.clock_fraction) + 1)
             fuel = _PAUSED
     elif job.mode == Mode.PLACING or not done:
         if tally.frame < job.first_frame + job.frames:
             _record(vm, row.pose, row.lens)
         else:
-            fuel, done = _PAUSED, False
+            fuel, done = _PAUSED, False  # noqa: F841 (fuel is passed by reference.)
     return done
 
 

@@ -26,9 +26,7 @@ def _fetch(signature: Static, which: Static, buffer: Buffer, strides: Buffer, i:
 
 
 @func
-def _one(
-    name: Static, signature: Static, i: Int, a: Buffer, b: Buffer, c: Buffer, strides: Buffer, out: Buffer
-) -> Int:
+def _one(name: Static, signature: Static, i: Int, a: Buffer, b: Buffer, c: Buffer, strides: Buffer, out: Buffer) -> Int:
     """Returns whether the result is NaN."""
     inputs = ti.static((a, b, c))
     arguments = [_fetch(signature, k, inputs[k], strides, i) for k in ti.static(range(len(signature)))]

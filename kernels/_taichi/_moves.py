@@ -95,9 +95,7 @@ def _travel(vm: Ref, traits: Int, route: Int, s: Real) -> tuple[Pose, Int]:
             position, heading = flight.sample(row, route, tally.knots, s)
             facing = _turned(look(-heading, row.pose[3:]), s * row.spin)
             cos, sin = cos_sin(0.5 * s * row.pan)
-            pose = join(
-                position + s * row.drift, quaternion.multiply(ti.Vector([cos, 0.0, 0.0, sin]), facing)
-            )
+            pose = join(position + s * row.drift, quaternion.multiply(ti.Vector([cos, 0.0, 0.0, sin]), facing))
     return pose, known
 
 

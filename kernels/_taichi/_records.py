@@ -4,7 +4,7 @@ All of this runs in Python while a kernel compiles, and leaves only plain loads 
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._program import Record
 from ._dialect import Buffer, Int, macro, ti
@@ -12,7 +12,7 @@ from ._dialect import Buffer, Int, macro, ti
 _impl = ti.lang.impl
 
 
-class _Fields(ti.lang.expr.Expr):  # type: ignore[misc,name-defined]
+class _Fields(ti.lang.expr.Expr):  # type: ignore[misc]
     """Neighbouring cells, as a vector that can be assigned to."""
 
     def __init__(self, cells: list[Any]) -> None:
@@ -38,6 +38,10 @@ class View:
     def __getattr__(self, name: str) -> Any:
         offset, width = getattr(self._record, name), self._record.widths[name]
         return self[offset] if width == 1 else _Fields([self[offset + index] for index in range(width)])
+
+    if TYPE_CHECKING:  # Taichi assigns through what `__getattr__` returns.
+
+        def __setattr__(self, name: str, value: Any) -> None: ...
 
 
 @macro

@@ -68,9 +68,7 @@ def follow(row: Ref, count: Int, pose: Pose, s: Real) -> Pose:
                 velocity += math.tau * turns * cross(axis, p)
             # The integral of a velocity that turns about the axis.
             along = dot(axis, velocity) * axis
-            step = s * along + sin / (math.pi * turns) * (
-                cos * (velocity - along) + sin * cross(axis, velocity)
-            )
+            step = s * along + sin / (math.pi * turns) * (cos * (velocity - along) + sin * cross(axis, velocity))
             if kind & _TURNS:
                 q = quaternion.multiply(ti.Vector([cos, sin * axis[0], sin * axis[1], sin * axis[2]]), q)
         across = float(kind & _ACROSS)

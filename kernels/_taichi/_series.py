@@ -38,9 +38,7 @@ def fold(rows: Count, length: Count, block: Count, steps: Buffer, totals: Buffer
 
 
 @kernel
-def scan(
-    rows: Count, length: Count, block: Count, steps: Buffer, starts: Buffer, out: Buffer, alarm: Buffer
-) -> None:
+def scan(rows: Count, length: Count, block: Count, steps: Buffer, starts: Buffer, out: Buffer, alarm: Buffer) -> None:
     """Running products, where `starts` holds the product up to the end of each block."""
     blocks = (length + block - 1) // block
     for task in range(rows * blocks):

@@ -1,0 +1,166 @@
+"""Our keys in a datablock's animation, kept apart from the user's.
+
+No action is ever edited in place. A bake works on a copy, which is how a failure is undone and how a user's
+action survives. The copy carries a memo, which .blend files keep, so its layout must stay readable:
+
+    version   1
+    owner     the type of the datablock, since an object and its data can share an action
+    paths     the properties whose curves are ours
+    start     their values before the first bake
+    previous  the user's action that this one stands in for, and `slot`, its slot
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any
+
+import bpy
+
+from .._errors import InputError, notify
+from ._curves import assign, curves_of, remove_curves, slot_of
+
+_MEMO = "patk3d"
+_VERSION = 1
+
+
+class Changes:
+    """What to do if the work fails, and what to tidy if it does not."""
+
+    def __init__(self, rollback: ExitStack) -> None:
+        self.on_failure = rollback.callback
+        self.on_success: list[Callable[[], object]] = []
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[Changes]:
+    with ExitStack() as rollback:
+        changes = Changes(rollback)
+        yield changes
+        rollback.pop_all()
+    for tidy in changes.on_success:
+        tidy()
+
+
+def memo_of(owner: Any) -> Any:
+    """The memo of our keys, if the datablock has any."""
+    action = owner.animation_data and owner.animation_data.action
+    memo = action.get(_MEMO) if action else None
+    if memo is None or not hasattr(memo, "keys") or memo.get("owner") != owner.id_type:
+        return None
+    if memo.get("version", 0) > _VERSION:
+        raise InputError(f"'{owner.name}' was baked by a newer patk3d. Upgrade the extension to change its keys.")
+    return memo
+
+
+def our_paths(owner: Any) -> tuple[str, ...]:
+    memo = memo_of(owner)
+    return tuple(memo["paths"].split()) if memo else ()
+
+
+def users_paths(owner: Any) -> set[str]:
+    return {curve.data_path for curve in curves_of(owner)} - {*our_paths(owner)}
+
+
+def remember_start(owner: Any, start: dict[str, Any]) -> None:
+    """Where the next bake begins, if the datablock has our keys."""
+    if memo := memo_of(owner):
+        memo["start"] = start
+
+
+def require_editable(owner: Any) -> None:
+    if owner.library:
+        raise InputError(f"'{owner.name}' is linked from another file. Make it local, or a library override.")
+    if owner.animation_data and owner.animation_data.use_tweak_mode:
+        raise InputError(f"'{owner.name}' has an NLA strip open for tweaking. Leave tweak mode first.")
+
+
+def begin_keys(owner: Any, paths: tuple[str, ...], start: dict[str, Any], changes: Changes) -> None:
+    """Give the datablock a new action, with all its other animation and room for our curves on `paths`."""
+    had_data, memo = owner.animation_data is not None, memo_of(owner)
+    old: Any = owner.animation_data.action if had_data else None
+    slot = slot_of(owner)
+    displaced = sorted(users_paths(owner) & {*paths})
+    stale = (*our_paths(owner), *paths)
+    replaces_ours = memo is not None and not displaced
+    fresh = old is None or (
+        replaces_ours and all(curve.data_path in stale for curve in curves_of(owner)) and not _has_other_slots(old)
+    )
+
+    name = old.name if replaces_ours else f"{owner.name} patk3d"
+    new = bpy.data.actions.new(name) if fresh else old.copy()
+    new.name, new.use_fake_user = name, False
+    changes.on_failure(bpy.data.actions.remove, new)
+    changes.on_failure(partial(assign, owner, old, slot) if had_data else owner.animation_data_clear)
+    assign(owner, new, slot)
+    remove_curves(owner, stale)
+    new[_MEMO] = {"version": _VERSION, "owner": owner.id_type, "paths": " ".join(paths), "start": start}
+    previous = (memo.get("previous"), memo.get("slot", "")) if replaces_ours else (old, slot)
+    if previous[0]:  # Being named here also keeps it from being purged as unused.
+        new[_MEMO]["previous"], new[_MEMO]["slot"] = previous
+
+    if replaces_ours:
+        changes.on_success.append(lambda: _retire(old, new, name))
+    elif old:
+        changes.on_success.append(lambda: _shelve(old, owner, displaced))
+
+
+def remove_keys(owner: Any) -> bool:
+    """Take our curves away, and bring back the action that they stood in for. Returns whether there were any."""
+    if not (memo := memo_of(owner)):
+        return False
+    ours, slot, paths = owner.animation_data.action, slot_of(owner), our_paths(owner)
+    previous, previous_slot = memo.get("previous"), memo.get("slot", "")
+    others = _fingerprint(owner, paths)
+    assign(owner, previous, previous_slot)
+    if others != _fingerprint(owner, paths) or (not previous and _has_other_slots(ours)):
+        # The user has animated something else since the bake.
+        kept = ours.copy()
+        del kept[_MEMO]
+        assign(owner, kept, slot)
+        remove_curves(owner, paths)
+        if previous:
+            previous.use_fake_user = True
+            notify(f"'{owner.name}' keeps the animation added since the bake. Its earlier action is '{previous.name}'.")
+    if not ours.users:
+        bpy.data.actions.remove(ours)
+    data = owner.animation_data
+    if not (data.action or data.drivers or data.nla_tracks):
+        owner.animation_data_clear()
+    return True
+
+
+def _has_other_slots(action: Any) -> bool:
+    """Since Blender 4.4, a key on a camera's data goes into its object's action."""
+    return len(getattr(action, "slots", ())) > 1
+
+
+def _fingerprint(owner: Any, without: tuple[str, ...]) -> dict[tuple[str, int], Any]:
+    return {
+        (curve.data_path, curve.array_index): (
+            curve.mute,
+            len(curve.modifiers),
+            [(key.co[:], key.handle_left[:], key.handle_right[:], key.interpolation) for key in curve.keyframe_points],
+        )
+        for curve in curves_of(owner)
+        if curve.data_path not in without
+    }
+
+
+def _retire(old: Any, new: Any, name: str) -> None:
+    try:
+        unused = not old.users
+    except ReferenceError:  # Another object shared it, and has retired it already.
+        return
+    if unused:
+        bpy.data.actions.remove(old)
+        new.name = name
+
+
+def _shelve(action: Any, owner: Any, displaced: list[str]) -> None:
+    if not action.library:
+        action.use_fake_user = True
+    if displaced:
+        notify(
+            f"'{owner.name}' already had keys on {', '.join(displaced)}. They are kept in the action '{action.name}'."
+        )

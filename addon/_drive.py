@@ -1,0 +1,162 @@
+"""Driving objects from a descriptor."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import bpy
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import InputError, notify
+from ..descriptor._parser import parse
+from ..trajectory._trajectory import Trajectory
+from ._actions import Changes, all_or_nothing, begin_keys, memo_of, remove_keys, require_editable
+from ._cast import Cast, Member, named_objects, start_lens, start_stance
+from ._channels import Stance, rotation_path
+from ._curves import Timing, add_keys
+from ._obstacles import obstacles
+from ._scene import (
+    Object,
+    Progress,
+    Scene,
+    as_objects,
+    evaluated,
+    lineage,
+    no_progress,
+    refresh,
+    require_frames,
+)
+
+_SHORTEST_LENS_MM = 1.0
+_MOST_KEYED_POSES = 20_000_000  # Each takes about half a kilobyte in Blender.
+
+
+def drive(
+    objects: Any,
+    text: str,
+    animate: bool = True,
+    *,
+    seed: int = 0,
+    params: Mapping[str, ArrayLike] | None = None,
+    targets: Mapping[str, ArrayLike] | None = None,
+    forward: str | None = None,
+    up: str | None = None,
+    fit_range: bool = False,
+    scene: Scene | None = None,
+    progress: Progress = no_progress,
+) -> Trajectory:
+    """Move one object, several or a collection as a descriptor says, a row each, and return their world poses.
+
+    Each starts from where it stands, or from where it stood before an earlier bake. Keys go in from the scene's
+    start frame at its frame rate; `fit_range` ends the scene with them. With `animate=False` only the end pose
+    is written. A name in quotes is an entry of `targets`, or else an object of the scene.
+
+    Cameras and lights face -Z and other objects -Y, unless `forward` and `up` name other axes. Anything that
+    would defeat the result is reported as a `Notice`. After an error the scene is as it was.
+    """
+    script, driven, scene = parse(text), as_objects(objects), scene or bpy.context.scene
+    for obj in driven:
+        require_editable(obj)
+    followed = named_objects(script, scene, targets).values()
+    with evaluated(scene, [obj for each in (*driven, *followed) for obj in lineage(each)]):
+        options = {"seed": seed, "params": params, "count": len(driven)}
+        cast = Cast(driven, script, scene, targets=targets, forward=forward, up=up, **options)
+        cast.watch(animate, lambda done: progress(done / 2))
+    plan = cast.plan(final=not animate)
+    if plan.count != len(driven):
+        raise InputError(f"The table has {plan.count:,} rows, but there is only one object. Give it an object a row.")
+    require_frames(scene, plan.frames)
+    if plan.frames * len(driven) > _MOST_KEYED_POSES:
+        raise InputError(f"{len(driven):,} objects × {plan.frames:,} frames is more keys than Blender can work with.")
+    shot, cuts = plan.run_with_cuts()
+    assert cuts is not None
+    channels = cast.channels(shot)
+    zooming = [plan.changes_lens and obj.type == "CAMERA" for obj in driven]
+    _check_lenses(shot, driven, zooming, plan.changes_lens)
+
+    frames = np.arange(scene.frame_start, scene.frame_start + plan.frames, dtype=float)
+    smooth = Timing.smooth(frames)
+    with all_or_nothing() as changes:
+        for row, (member, (locations, rotations)) in enumerate(zip(cast.members, channels, strict=True)):
+            jumps = cuts[row] | script.places
+            timing = Timing.with_cuts(frames, jumps, scene) if jumps.any() else smooth
+            _write_pose(member, locations, rotations, timing if animate else None, changes)
+            if member.obj.type == "CAMERA":
+                _write_lens(member, shot.lens[row] if zooming[row] else None, timing if animate else None, changes)
+            progress((1 + row / len(driven)) / 2)
+    for obj, lens in zip(driven, zooming, strict=True):
+        for obstacle in obstacles(obj, keyed=animate, lens=lens):
+            notify(f"'{obj.name}' {obstacle}.")
+    if animate and fit_range:
+        scene.frame_end = int(frames[-1])
+    refresh(scene)
+    return shot
+
+
+def clear(objects: Any) -> int:
+    """Remove the keys that `drive` made, and put back the start pose and any earlier action.
+
+    Returns how many of the objects had such keys.
+    """
+    listed, cleared = as_objects(objects), 0
+    for obj in listed:
+        if memo_of(obj):
+            require_editable(obj)
+    for obj in listed:
+        stance = start_stance(obj)
+        if had_keys := remove_keys(obj):
+            stance.put(obj)
+        cleared += (obj.type == "CAMERA" and _clear_lens(obj)) | had_keys
+    refresh(bpy.context.scene)
+    return cleared
+
+
+def _check_lenses(shot: Trajectory, objects: list[Object], zooming: list[bool], changes_lens: bool) -> None:
+    for obj, zooms in zip(objects, zooming, strict=True):
+        if zooms:
+            require_editable(obj.data)
+    if changes_lens and not any(zooming):
+        notify("The descriptor sets a lens, which only a camera has.")
+    elif changes_lens and shot.lens.min() < _SHORTEST_LENS_MM:
+        notify(f"Blender's shortest lens is {_SHORTEST_LENS_MM:g} mm, and this shot goes below it.")
+
+
+def _write_pose(
+    member: Member, locations: NDArray[Any], rotations: NDArray[Any], timing: Timing | None, changes: Changes
+) -> None:
+    obj, path = member.obj, rotation_path(member.stance.mode)
+    changes.on_failure(Stance.of(obj).put, obj)
+    if timing:
+        begin_keys(obj, ("location", path), member.stance.record(), changes)
+        add_keys(obj, "location", timing, locations)
+        add_keys(obj, path, timing, rotations)
+    else:
+        Stance(tuple(locations[0]), member.stance.mode, tuple(rotations[0])).put(obj)
+        changes.on_success.append(partial(remove_keys, obj))
+
+
+def _write_lens(member: Member, lenses: NDArray[Any] | None, timing: Timing | None, changes: Changes) -> None:
+    obj = member.obj
+    if lenses is None and not memo_of(obj.data):
+        return
+    if obj.data.users - obj.data.use_fake_user > 1:  # The other cameras must keep their lens.
+        shared, obj.data = obj.data, obj.data.copy()
+        changes.on_failure(bpy.data.cameras.remove, obj.data)
+        changes.on_failure(setattr, obj, "data", shared)
+    changes.on_failure(setattr, obj.data, "lens", obj.data.lens)
+    if lenses is None:
+        changes.on_success.append(partial(_clear_lens, obj))
+    elif timing:
+        begin_keys(obj.data, ("lens",), {"lens": member.lens}, changes)
+        add_keys(obj.data, "lens", timing, lenses[:, None])
+    else:
+        obj.data.lens = lenses[0]
+        changes.on_success.append(partial(remove_keys, obj.data))
+
+
+def _clear_lens(camera: Object) -> bool:
+    lens = start_lens(camera)
+    if had_keys := remove_keys(camera.data):
+        camera.data.lens = lens
+    return had_keys
