@@ -147,9 +147,7 @@ class Cast:
                 if member.anchor:
                     parent = kernels.to_matrix(world[rows[member.anchor]]) @ parent
                 if is_uneven(parent):
-                    notify(
-                        f"A parent of '{member.obj.name}' is unevenly scaled. The path and aim are right, but it is sheared."
-                    )
+                    notify(f"A parent of '{member.obj.name}' is unevenly scaled, which shears it. Its aim is right.")
                 inside = rigid(inverse_of_parent(member.obj, parent) @ kernels.to_matrix(world[row]))
                 local[row] = kernels.from_matrix(inside.astype(world.dtype))
 

@@ -23,7 +23,7 @@ _BLOCK = 2**24
 def read_array(file: IO[bytes], size: int, where: str) -> NDArray[Any]:
     """An array of numbers or text from the `size` bytes of `file`. Never unpickles or trusts the header."""
     try:
-        header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+        header: Any = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
         shape, by_columns, dtype = header(file)
     except Exception as error:  # The header is Python source, and its parser fails in many ways.
         raise FileError(f"{where}: the array's header is damaged ({str(error)[:100]}).") from None

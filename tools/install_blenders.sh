@@ -4,7 +4,8 @@
 #
 #   tools/install_blenders.sh FOLDER
 #
-# FOLDER/run/* each take a Python script. Two run in a chroot, which sees only FOLDER/work, under the same path.
+# FOLDER/run/* each take a Python script, but for blender-window, which takes Blender's own arguments.
+# Those in the chroot see only FOLDER/work, under the same path.
 set -eu
 mkdir -p "$1/run"
 home=$(realpath "$1")
@@ -34,5 +35,7 @@ for version in 4.2 4.5; do
     launcher "bpy-$version" "env PYTHONPATH='$home/bpy-$version' '$python' -S"
 done
 install "$root/opt/bpy" 3.13 "bpy==5.*"
-launcher bpy-newest "chroot '$root' env PYTHONPATH=/opt/bpy /usr/bin/python3 -S"
-launcher blender "chroot '$root' env PATH=/usr/bin:/bin blender --background --python-exit-code 1 --python"
+inside="unshare --mount-proc='$root/proc' chroot '$root' env PATH=/usr/bin:/bin"
+launcher bpy-newest "$inside PYTHONPATH=/opt/bpy python3 -S"
+launcher blender "$inside blender --background --python-exit-code 1 --python"
+launcher blender-window "$inside blender"

@@ -1,6 +1,7 @@
 """The panel, operators and menus. They gather options, call the functions one level up, and report."""
 
 import atexit
+import sys
 
 import bpy
 
@@ -24,15 +25,28 @@ def register() -> None:
     bpy.types.TOPBAR_MT_file_export.append(_files.draw_export)
     _preferences.keep_cache_with_extension()
     _preview.register()
-    if not bpy.app.binary_path:  # As a Python module, Blender hangs at exit while any class is registered.
-        atexit.register(unregister)
 
 
 def unregister() -> None:
-    atexit.unregister(unregister)
     _preview.unregister()
     bpy.types.TOPBAR_MT_file_export.remove(_files.draw_export)
     bpy.types.TOPBAR_MT_file_import.remove(_files.draw_import)
     del bpy.types.Object.patk3d
     for kind in reversed(_CLASSES):
         bpy.utils.unregister_class(kind)
+
+
+def _let_go_of_bpy() -> None:
+    """As a Python module, Blender shuts down when the last reference to it goes, and else hangs or crashes.
+
+    Registered classes keep such references, through their modules' globals. In 4.2 they do even afterwards.
+    """
+    if _settings.Settings.is_registered:
+        unregister()
+    for name, module in list(sys.modules.items()):
+        if name.startswith(__name__.rpartition(".")[0]):
+            vars(module).pop("bpy", None)
+
+
+if not bpy.app.binary_path:
+    atexit.register(_let_go_of_bpy)

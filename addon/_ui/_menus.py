@@ -27,7 +27,7 @@ def _presets() -> dict[str, Entry]:
     for path in sorted(_GALLERY.glob("*.patk")):
         heading, _, text = path.read_text(encoding="utf-8").partition("\n")
         name, _, meaning = heading.removeprefix("# ").partition(": ")
-        presets[path.stem] = Entry(name.title(), meaning[:1].upper() + meaning[1:], text)
+        presets[path.stem] = Entry(name.title().replace(" Of ", " of "), meaning[:1].upper() + meaning[1:], text)
     return presets
 
 

@@ -27,7 +27,7 @@ class _Run:
     def invoke(self, context: Any, event: Any) -> set[str]:
         if bpy.app.background or not _preview.announce_compile(context):
             return self.execute(context)
-        self._timer = context.window_manager.event_timer_add(0.1, window=context.window)
+        self._timer = context.window_manager.event_timer_add(_preview.SETTLE_S, window=context.window)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 

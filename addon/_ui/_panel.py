@@ -95,7 +95,7 @@ def _draw_verdict(layout: Any, job: Job, width: int) -> bool:
     elif state.compiling:
         paragraph(layout, "Compiling kernels. This takes a few seconds, once.", width, icon="SORTTIME")
     elif shot := state.rehearsal:
-        summary = f"{shot.frames:,} frames, {shot.seconds:.3g} s" if shot.timed else f"{shot.frames:,} placed"
+        summary = f"{shot.frames:,} frames, {shot.seconds:.3g} s" if shot.timed else f"{shot.frames:,} poses to place"
         summary = "One pose" if shot.frames == 1 else summary
         rows = f", {shot.rows:,} rows" * (shot.rows > 1) + " (some shown)" * shot.partial
         paragraph(layout, summary + rows, width, icon="CHECKMARK")

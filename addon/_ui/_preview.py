@@ -17,6 +17,7 @@ from ._overlay import Overlay
 from ._preferences import start_backend
 
 _POLL_S = 0.15
+SETTLE_S = 0.5  # For the panel to finish growing round a status, before the work that blocks.
 
 
 class State:
@@ -65,7 +66,7 @@ def _poll() -> float | None:
     if not bpy.app.is_job_running("RENDER"):
         with collecting_notices():  # They are for the bake to give.
             _update(bpy.context)
-    return _POLL_S
+    return SETTLE_S if State.compiling else _POLL_S
 
 
 def _update(context: Any) -> None:
@@ -80,7 +81,9 @@ def _update(context: Any) -> None:
         job, inputs = None, None
     if inputs == State.inputs or (not State.compiling and announce_compile(context)):
         return  # A status has to be drawn before the work that blocks.
-    State.inputs, State.rehearsal, State.error, State.overlay = inputs, None, None, None
+    State.inputs, State.rehearsal, State.error = inputs, None, None
+    if not (job and job.text.strip() and isinstance(parsed(job.text), DescriptorError)):
+        State.overlay = None  # Else it stays, or it would blink at every half-typed word.
     try:
         if job and job.objects and not isinstance(script := parsed(job.text), DescriptorError):
             start_backend()

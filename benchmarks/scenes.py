@@ -1,0 +1,93 @@
+"""Baking, instancing and the preview, in Blender."""
+
+import itertools
+import time
+from functools import partial
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+from race import Peer, Race
+
+import patk3d
+from patk3d.addon import drive, place
+from patk3d.addon._rehearsal import rehearse
+from patk3d.addon._ui._overlay import Overlay
+from patk3d.descriptor._parser import parse
+
+SCATTER = "at random(-50, 50) random(-50, 50) 0, turn random(0, 360)"
+
+
+def fresh_cameras(count):
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    for index in range(count):
+        bpy.context.scene.collection.objects.link(bpy.data.objects.new(f"{index:03}", bpy.data.cameras.new("Camera")))
+    bpy.context.view_layer.update()
+
+
+def insert_keys(values):
+    """The usual loop. It is given its locations and angles for nothing."""
+    for obj, keys in zip(bpy.data.objects, values, strict=True):
+        for frame, (obj.location, obj.rotation_euler) in enumerate(keys, 1):  # noqa: B020
+            obj.keyframe_insert("location", frame=frame)
+            obj.keyframe_insert("rotation_euler", frame=frame)
+
+
+def evaluated(_):
+    bpy.context.scene.frame_set(200)
+    return [np.array(obj.matrix_world) for obj in bpy.data.objects]
+
+
+def baking():
+    for title, count, frames, target in (
+        ("100 objects × 250 frames", 100, 250, 30),
+        ("one camera × 10,000", 1, 10_000, 500),
+    ):
+        text = f"at random(4, 8) 0 2, look at 0 0 0, orbit right 360 while crane up 2 over {frames - 1} frames"
+        rows = [map(Matrix, row) for row in patk3d.run(text, count=count).matrices()]
+        values = [[(matrix.translation, matrix.to_euler()) for matrix in row] for row in rows]
+        peers = {"A `keyframe_insert` loop": Peer(partial(insert_keys, values), target, evaluated)}
+        ours = lambda text=text: drive(list(bpy.data.objects), text)  # noqa: E731
+        yield Race(f"Bake, {title}", ours, peers, evaluated, 1e-5, partial(fresh_cameras, count))
+
+
+def bare_instances(positions, rotations):
+    """The kernel, then attribute writes from arrays that are already float32 and contiguous."""
+    patk3d.run(SCATTER, count=1_000_000, final=True)
+    mesh = bpy.data.meshes.new("Points")
+    mesh.vertices.add(1_000_000)
+    mesh.attributes["position"].data.foreach_set("vector", positions)
+    mesh.attributes.new("rotation", "QUATERNION", "POINT").data.foreach_set("value", rotations)
+
+
+def stored_positions(_):
+    positions = np.empty(3_000_000, np.float32)
+    bpy.data.meshes[0].vertices.foreach_get("co", positions)
+    return positions
+
+
+def instancing():
+    poses = patk3d.run(SCATTER, count=1_000_000, final=True).poses()[:, 0].astype(np.float32)
+    bare = Peer(partial(bare_instances, poses[:, :3].ravel(), poses[:, 3:].ravel()), 0.5, stored_positions)
+    ours = lambda: place(bpy.data.objects[0], SCATTER, count=1_000_000)  # noqa: E731
+    peers = {"The kernel and bare attribute writes": bare}
+    yield Race("A million instances", ours, peers, stored_positions, 1e-5, partial(fresh_cameras, 1))
+
+
+def previewing():
+    def edit(moves, angles=itertools.count(300)):  # noqa: B008
+        text = f"at 8 0 2, look at 0 0 0, orbit right {next(angles)} {moves} over 999 frames ease"
+        rehearsal = rehearse([bpy.data.objects[0]], parse(text), bpy.context.scene)
+        return Overlay(rehearsal) and rehearsal.frames
+
+    frame = {"A 60 Hz frame": Peer(partial(time.sleep, 1 / 60), 1, None)}
+    for kind, moves in (
+        ("closed form", "while crane up 3"),
+        ("integrated", "while orbit up 30 while dolly in 3 while shaking 1"),
+    ):
+        yield Race(
+            f"One edit of 1,000 frames, to preview data, {kind}",
+            partial(edit, moves),
+            frame,
+            reset=partial(fresh_cameras, 1),
+        )

@@ -1,0 +1,48 @@
+"""The built zips, in Blenders that have never seen Taichi. `make test-extension` runs these."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from support import ROOT, missing
+
+pytestmark = pytest.mark.extension
+
+
+def built(platform):
+    return next((ROOT / "dist").glob(f"patk3d-*-{platform}.zip"), None) or missing("run `make extension` first")
+
+
+@pytest.mark.parametrize(
+    ("platform", "tag"), [("linux_x64", "manylinux"), ("windows_x64", "win"), ("macos_arm64", "mac")]
+)
+def test_a_zip_has_its_own_platforms_wheels_and_no_numpy(platform, tag):
+    with zipfile.ZipFile(built(platform)) as archive:
+        wheels = sorted(Path(name).name for name in archive.namelist() if name.endswith(".whl"))
+        manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
+    assert sorted(Path(name).name for name in manifest["build"]["generated"]["wheels"]) == wheels
+    taichi = [name.split("-") for name in wheels if name.startswith("taichi")]
+    assert [(parts[2], parts[4].startswith(tag)) for parts in taichi] == [("cp311", True), ("cp313", True)]
+    assert not [name for name in wheels if name.startswith("numpy")]
+
+
+@pytest.mark.parametrize("blender", ["bpy-4.2", "bpy-4.5", "bpy-newest", "blender"])
+def test_it_installs_bakes_and_disables(blender):
+    home = Path(os.environ.get("PATK3D_BLENDERS", ""))
+    if not (home / "run" / blender).exists():
+        missing("PATK3D_BLENDERS does not name a folder that tools/install_blenders.sh has filled")
+    with tempfile.TemporaryDirectory(dir=home.resolve() / "work") as folder:
+        archive = shutil.copy(built("linux_x64"), folder)
+        script = shutil.copy(Path(__file__).with_name("install_and_bake.py"), folder)
+        environment = os.environ | {"PATK3D_ZIP": archive, "BLENDER_USER_RESOURCES": folder, "TMPDIR": folder}
+        done = subprocess.run(
+            [home / "run" / blender, script], env=environment, cwd=folder, capture_output=True, text=True, timeout=600
+        )
+    output = done.stdout + done.stderr
+    assert (done.returncode, "Passed in" in output, "Policy violation" in output) == (0, True, False), output
