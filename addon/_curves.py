@@ -15,17 +15,17 @@ class Timing:
 
     frames: NDArray[Any]
     samples: NDArray[np.intp] | slice
-    interpolation: NDArray[np.int32]
+    interpolation: NDArray[np.uint8]  # Blender copies bytes straight in, and converts anything else one by one.
 
     @classmethod
     def smooth(cls, frames: NDArray[Any]) -> "Timing":
-        return cls(frames, slice(None), np.full(len(frames), _LINEAR, np.int32))
+        return cls(frames, slice(None), np.full(len(frames), _LINEAR, np.uint8))
 
     @classmethod
     def with_cuts(cls, frames: NDArray[Any], cuts: NDArray[Any], scene: Any) -> "Timing":
         """A cut holds the old pose, and jumps just before the shutter opens on the new one."""
         after = np.flatnonzero(cuts[1:]) + 1
-        interpolation = np.full(len(frames), _LINEAR, np.int32)
+        interpolation = np.full(len(frames), _LINEAR, np.uint8)
         interpolation[after - 1] = _CONSTANT
         # Further into the timeline, float32 frames cannot tell a hundredth apart.
         lead = {"START": 0.0, "CENTER": 0.48, "END": 0.98}[scene.render.motion_blur_position]
@@ -79,6 +79,7 @@ def add_keys(owner: Any, path: str, timing: Timing, values: NDArray[Any]) -> Non
             curve = action.fcurve_ensure_for_datablock(owner, path, index=index)
         else:
             curve = action.fcurves.new(path, index=index)
+        curve.auto_smoothing = "NONE"  # Straight keys have no use for it, and it doubles the time of `update`.
         keys = curve.keyframe_points
         keys.add(len(coordinates))
         keys.foreach_set("co", coordinates.ravel())

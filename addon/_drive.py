@@ -80,7 +80,7 @@ def drive(
     with all_or_nothing() as changes:
         for row, (member, (locations, rotations)) in enumerate(zip(cast.members, channels, strict=True)):
             jumps = cuts[row] | script.places
-            timing = Timing.with_cuts(frames, jumps, scene) if jumps.any() else smooth
+            timing = Timing.with_cuts(frames, jumps, scene) if jumps[1:].any() else smooth
             _write_pose(member, locations, rotations, timing if animate else None, changes)
             if member.obj.type == "CAMERA":
                 _write_lens(member, shot.lens[row] if zooming[row] else None, timing if animate else None, changes)

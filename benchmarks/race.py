@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-ROUNDS, LEAST_ROUNDS, PATIENCE_S = 11, 3, 6.0
+ROUNDS, LEAST_ROUNDS, PATIENCE_S = 11, 3, 4.0
 
 
 @dataclass
@@ -46,12 +46,14 @@ class Race:
 
         ours, times = [], {name: [] for name in self.peers}
         for turn in range(ROUNDS):
+            if turn >= LEAST_ROUNDS and all(sum(spent) >= PATIENCE_S for spent in times.values()):
+                break
             ours.append(self.timed(self.ours)[0])
             for name, peer in self.peers.items():
                 if turn < LEAST_ROUNDS or sum(times[name]) < PATIENCE_S:
                     times[name].append(self.timed(peer.work)[0])
-        title, own = self.title, f"{1000 * statistics.median(ours):.3g}".replace("e+03", " s") + " ms"
-        own = f"{statistics.median(ours):.2f} s" if statistics.median(ours) > 0.9995 else own
+        title, seconds = self.title, statistics.median(ours)
+        own = f"{seconds:.2f} s" if seconds > 0.999 else f"{1000 * seconds:.3g} ms"
         for name, peer in self.peers.items():
             ratios = [theirs / mine for theirs, mine in zip(times[name], ours, strict=False)]
             ratio = statistics.median(ratios)

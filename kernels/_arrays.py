@@ -37,10 +37,10 @@ def _unusable(vectors: NDArray[Any], noun: str) -> tuple[NDArray[np.bool_], str]
     if (bad := ~np.isfinite(vectors).all(axis=-1)).any():
         return bad, f"has NaN or infinity in its {noun}"
     squares = (vectors * vectors).sum(axis=-1)
-    if (bad := squares < np.finfo(vectors.dtype).tiny).any():
+    if (bad := ~vectors.any(axis=-1)).any():
         return bad, f"has a zero {noun}, which describes no rotation"
-    if (bad := np.isinf(squares)).any():
-        return bad, f"has a {noun} too long to normalise"
+    if (bad := ~(np.abs(np.log(squares)) < np.log(np.finfo(vectors.dtype).max) / 2)).any():
+        return bad, f"has a {noun} too long or too short to normalise"
     return None
 
 

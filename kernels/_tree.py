@@ -28,19 +28,22 @@ def resolve_tree(local: Input, parents: ArrayLike, out: Array | None = None) -> 
     return this.result
 
 
-def _descend(this: Call, trees: int, parents: NDArray[np.int32], local: Buffer, world: Buffer) -> None:
-    """Parents before children, once each: the least work, which suits a few cores."""
-    order = np.arange(len(parents), dtype=np.int32)
-    if not (parents < order).all():
-        cyclic = np.zeros(1, np.int32)
-        this.device.launch("tree.sort", len(parents), parents, np.zeros(len(parents), np.int8), order, cyclic)
-        if cyclic[0]:
+def _descend(this: Call, trees: int, parents: NDArray[Any], local: Buffer, world: Buffer) -> None:
+    """Parents before children, once each: the least work, which suits a few cores. Most trees come that way."""
+    outcome, nodes = np.zeros(1, np.int32), len(parents)
+    this.device.launch("tree.descend", True, trees, nodes, parents, parents, local, world, outcome)
+    if outcome[0]:  # Out of order, or NaN, which the careful way finds again.
+        parents, order, outcome = _in_range(parents), np.empty(nodes, np.int32), np.zeros(1, np.int32)
+        this.device.launch("tree.sort", nodes, parents, np.zeros(nodes, np.int8), order, outcome)
+        if outcome[0]:
             _ancestors(parents)
-    this.device.launch("tree.descend", trees, len(parents), parents, order, local, world, this.alarm)
+        this.device.launch("tree.descend", False, trees, nodes, parents, order, local, world, outcome)
+    this.alarm[0] |= outcome[0]
 
 
-def _leap(this: Call, trees: int, parents: NDArray[np.int32], local: Buffer, world: Buffer) -> None:
+def _leap(this: Call, trees: int, parents: NDArray[Any], local: Buffer, world: Buffer) -> None:
     """All nodes at once, each round doubling how far up they have composed: this suits a GPU."""
+    parents = _in_range(parents)
     rounds = _ancestors(parents) or [parents]
     spare = this.device.zeros(7 * trees * len(parents))
     with this.device.writing(world) as last:
@@ -69,7 +72,7 @@ def _cycle_through(parents: NDArray[np.int32], node: int) -> str:
     return " -> ".join(map(str, path if path[-1] == node else [*path, "…", node]))
 
 
-def _checked(parents: Any, nodes: int) -> NDArray[np.int32]:
+def _checked(parents: Any, nodes: int) -> NDArray[Any]:
     try:
         links = np.asarray(parents)
     except ValueError as error:
@@ -78,6 +81,11 @@ def _checked(parents: Any, nodes: int) -> NDArray[np.int32]:
         raise InputError(f"parents has shape {links.shape}, but needs ({nodes},): one index for each node.")
     if nodes and links.dtype.kind not in "iu":
         raise InputError(f"parents must hold integers, not {links.dtype.name}.")
+    return np.ascontiguousarray(links) if links.dtype in (np.int32, np.int64) else _in_range(links)
+
+
+def _in_range(links: NDArray[Any]) -> NDArray[np.int32]:
+    nodes = len(links)
     if nodes and (links.min() < -1 or links.max() >= nodes):
         bad = np.argmax((links < -1) | (links >= nodes))
         raise InputError(f"parents[{bad}] is {links[bad]}, but must be -1 for a root, or 0 to {nodes - 1}.")

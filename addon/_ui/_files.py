@@ -38,6 +38,12 @@ def _rotation_order() -> Any:
     return EnumProperty(name="Rotation Order", description="Of a .chan file. Nuke's own default is ZXY", items=items)
 
 
+def _draw_options(operator: Any, *names: str) -> None:
+    operator.layout.use_property_split, operator.layout.use_property_decorate = True, False
+    for name in names:
+        operator.layout.prop(operator, name)
+
+
 def _options(format: Format, **given: Any) -> Options:
     return Options(**{name: value for name, value in given.items() if format.takes(name)})
 
@@ -118,7 +124,7 @@ class PATK3D_OT_export_poses(bpy.types.Operator):
     up: _up_axis("That of the file that the camera came from, else Z")
     rotation_order: _rotation_order()
     overwrite: BoolProperty(
-        name="Replace COLMAP Model",
+        name="Replace Model",
         description="Replace a model that is already in the folder, with its 3D points",
         options={"SKIP_SAVE"},
     )
@@ -129,6 +135,10 @@ class PATK3D_OT_export_poses(bpy.types.Operator):
         )
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
+
+    def draw(self, context: Any) -> None:
+        extra = {"chan": ["rotation_order"], "colmap": ["overwrite"], "colmap-bin": ["overwrite"]}
+        _draw_options(self, "format", "source", "up", *extra.get(self.format, ()))
 
     def check(self, context: Any) -> bool:
         """Keep the name's ending in step with the format."""

@@ -47,7 +47,7 @@ def subroutine(function: _Function) -> _Function:
 
     In a kernel, Taichi reloads each buffer's address after every store, in case the store changed it. In a
     subroutine it cannot have, which frees LLVM to vectorise. Keep it to straight-line maths: Taichi
-    miscompiles buffers of mixed types here, and loops that carry a vector from one pass to the next.
+    miscompiles buffers of mixed types here, and vectors that change in a branch or a loop.
     """
     compiled = ti.real_func(_with_taichi_hints(function))
     _subroutines.append(compiled.func)

@@ -45,7 +45,7 @@ def normalize(q: Quat) -> Quat:
 
 @func
 def rotate(q: Quat, p: Vec3) -> Vec3:
-    return quaternion.rotate(quaternion.normalize(q), p)
+    return quaternion.rotate_by_any(q, p)
 
 
 @func
@@ -71,7 +71,7 @@ def angle_of(q: Quat) -> Vector:
 
 @func
 def compose(a: Pose, b: Pose) -> Pose:
-    return displacement.compose(displacement.normalize(a), displacement.normalize(b))
+    return displacement.join(apply(a, b[:3]), quaternion.normalize(quaternion.multiply(a[3:], b[3:])))
 
 
 @func
@@ -86,7 +86,7 @@ def relative(a: Pose, b: Pose) -> Pose:
 
 @func
 def apply(a: Pose, p: Vec3) -> Vec3:
-    return displacement.apply(displacement.normalize(a), p)
+    return a[:3] + quaternion.rotate_by_any(a[3:], p)
 
 
 @func

@@ -57,6 +57,14 @@ def rotate(q: Quat, p: Vec3) -> Vec3:
 
 
 @func
+def rotate_by_any(q: Quat, p: Vec3) -> Vec3:
+    """q p q⁻¹, which needs no square root."""
+    u = q[1:]
+    twice = 2.0 / squared_norm(q) * cross(u, p)
+    return p + q[0] * twice + cross(u, twice)
+
+
+@func
 def from_axis_angle(axis: Vec3, turns: Real) -> Quat:
     """cos(θ/2) + sin(θ/2) N, for a unit axis N."""
     c, s = cos_sin(0.5 * turns)

@@ -2,7 +2,7 @@
 
 from . import _displacement as displacement
 from ._buffers import is_nan, load, sound, store
-from ._dialect import Buffer, Count, kernel, ti
+from ._dialect import Buffer, Count, Static, kernel, ti
 from ._series import advance, identity
 
 
@@ -31,14 +31,26 @@ def sort(nodes: Count, parents: Buffer, seen: Buffer, order: Buffer, cyclic: Buf
 
 @kernel
 def descend(
-    trees: Count, nodes: Count, parents: Buffer, order: Buffer, local: Buffer, world: Buffer, alarm: Buffer
+    ordered: Static,
+    trees: Count,
+    nodes: Count,
+    parents: Buffer,
+    order: Buffer,
+    local: Buffer,
+    world: Buffer,
+    alarm: Buffer,
 ) -> None:
+    """In the given `order`; or, if `ordered`, as the nodes stand, giving up at one that is not after its parent."""
     for tree in range(trees):
         for i in range(nodes):
-            node = order[i]
-            pose = identity()
-            if parents[node] >= 0:
-                pose = load(world, 7 * (tree * nodes + parents[node]), 7)
+            node = i if ti.static(ordered) else order[i]
+            parent, pose = parents[node], identity()
+            if ti.static(ordered):
+                if parent >= i or parent < -1:
+                    sound(alarm)
+                    break
+            if parent >= 0:
+                pose = load(world, 7 * (tree * nodes + int(parent)), 7)
             pose = advance(pose, load(local, 7 * (tree * nodes + node), 7))
             store(world, 7 * (tree * nodes + node), pose)
             if is_nan(pose[3]):
