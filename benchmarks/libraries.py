@@ -14,7 +14,7 @@ from scipy.spatial.transform import RigidTransform, Rotation
 from patk3d import kernels
 
 jax.config.update("jax_enable_x64", True)
-wp.config.quiet = True
+wp.config.log_level = wp.LOG_ERROR
 
 
 def with_scipy(a, b):

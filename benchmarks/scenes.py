@@ -28,7 +28,7 @@ def fresh_cameras(count):
 def insert_keys(values):
     """The usual loop. It is given its locations and angles for nothing."""
     for obj, keys in zip(bpy.data.objects, values, strict=True):
-        for frame, (obj.location, obj.rotation_euler) in enumerate(keys, 1):  # noqa: B020
+        for frame, (obj.location, obj.rotation_euler) in enumerate(keys, 1):
             obj.keyframe_insert("location", frame=frame)
             obj.keyframe_insert("rotation_euler", frame=frame)
 

@@ -6,6 +6,7 @@ import sys
 from importlib.util import find_spec
 
 import bpy  # isort: split
+
 import addon_utils
 
 MODULE = "bl_ext.user_default.patk3d"
@@ -50,6 +51,7 @@ addon_utils._is_first_reset = True
 addon_utils._extensions_warnings_get._is_first = True
 assert not addon_utils._extensions_warnings_get(), "Blender warns of a policy violation"
 assert "patk3d" not in sys.modules
+bpy.ops.wm.save_userpref()
 
 bpy.ops.preferences.addon_disable(module=MODULE)
 assert not [name for name in dir(bpy.types) if "PATK3D" in name]

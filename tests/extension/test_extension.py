@@ -9,7 +9,6 @@ import zipfile
 from pathlib import Path
 
 import pytest
-
 from support import ROOT, missing
 
 pytestmark = pytest.mark.extension
@@ -41,8 +40,10 @@ def test_it_installs_bakes_and_disables(blender):
         archive = shutil.copy(built("linux_x64"), folder)
         script = shutil.copy(Path(__file__).with_name("install_and_bake.py"), folder)
         environment = os.environ | {"PATK3D_ZIP": archive, "BLENDER_USER_RESOURCES": folder, "TMPDIR": folder}
-        done = subprocess.run(
-            [home / "run" / blender, script], env=environment, cwd=folder, capture_output=True, text=True, timeout=600
-        )
-    output = done.stdout + done.stderr
-    assert (done.returncode, "Passed in" in output, "Policy violation" in output) == (0, True, False), output
+        example = shutil.copy(ROOT / "examples/headless.py", folder)
+        # Then, as a render farm would, with only the extension installed.
+        for path, proof in [(script, "Passed in"), *[(example, "Baked 145 frames")] * (blender == "blender")]:
+            command = [home / "run" / blender, path]
+            done = subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True, timeout=600)
+            output = done.stdout + done.stderr
+            assert (done.returncode, proof in output, "Policy violation" in output) == (0, True, False), output

@@ -1,0 +1,108 @@
+"""The examples run, and so does everything that the docs print."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+
+import numpy as np
+import pycolmap
+import pytest
+from matplotlib.image import imread
+from support import ROOT, close
+
+import patk3d
+from patk3d.cli._arguments import build_parser
+from patk3d.descriptor._vocabulary import VERBS
+from patk3d.formats._registry import FORMATS
+
+GALLERY = sorted((ROOT / "examples/gallery").glob("*.patk"))
+PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+INPUTS = {"params": {"radius": [3, 4], "height": [1, 2]}, "targets": {"Cube": [0, 0, 0.5]}}
+
+
+def blocks(language):
+    return [block for page in PAGES.values() for block in re.findall(rf"```{language}\n(.*?)```", page, re.S)]
+
+
+def example(name, *arguments):
+    command = [sys.executable, ROOT / "examples" / name, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=True, timeout=300).stdout
+
+
+@pytest.mark.parametrize("path", GALLERY, ids=lambda path: path.stem)
+def test_the_gallery_runs_and_is_shown(backend, path):
+    text = path.read_text(encoding="utf-8")
+    single, double = (patk3d.run(text, count=2, dtype=dtype).matrices() for dtype in (np.float32, np.float64))
+    assert double.shape[1] > 30
+    close(single, double, 5e-4)
+    page = PAGES[ROOT / "docs/gallery.md"]
+    assert text.partition("\n")[2] in page
+    assert f"images/{path.stem}.png" in page
+
+
+def test_every_descriptor_in_the_docs_runs():
+    commands = [shlex.split(line, comments=True) for block in blocks("sh") for line in block.splitlines()]
+    parsed = [build_parser().parse_args(words[1:]) for words in commands if words[:1] == ["patk3d"]]
+    texts = [arguments.text for arguments in parsed if " " in (getattr(arguments, "text", None) or "")]
+    # In the language's tables, the first column is all descriptors.
+    cells = re.findall(r"^\| (`.*?) \|", PAGES[ROOT / "docs/language.md"], re.M)
+    texts += [f"back 5, {words}" for cell in cells for words in re.findall(r"`(.*?)`", cell)]
+    assert len(texts) > 40
+    for text in texts + blocks("patk"):
+        assert np.isfinite(patk3d.run(text, **INPUTS).matrices()).all()
+
+
+@pytest.mark.filterwarnings("ignore::patk3d.Notice")
+@pytest.mark.parametrize("code", [code for code in blocks("python") if "bl_ext" not in code])
+def test_the_docs_python_runs(scene, code, tmp_path, monkeypatch):
+    import bpy
+
+    bpy.ops.wm.read_homefile(use_factory_startup=True)
+    monkeypatch.chdir(tmp_path)
+    exec(code, names := {})
+    assert len(names) > 2
+
+
+def test_the_docs_are_complete_and_their_links_lead_somewhere():
+    for path, page in PAGES.items():
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page):
+            assert (path.parent / link).exists(), f"{path.name} links to {link}"
+    language, formats = PAGES[ROOT / "docs/language.md"], PAGES[ROOT / "docs/formats.md"]
+    assert not [verb.name for verbs in VERBS.values() for verb in verbs if verb.name not in language]
+    assert not [name for name in FORMATS if f"`{name}`" not in formats]
+
+
+def test_headless(scene, tmp_path):
+    from blender import bpy, world
+
+    assert "Baked 145 frames" in example("headless.py", tmp_path / "a.blend")
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
+    close(world(bpy.context.scene.camera, 97)[2, 3], 5, 1e-5)
+
+
+def test_the_data_sets_poses_fit_its_pictures(scene, tmp_path):
+    (tmp_path / "views.patk").write_text("repeat 3 { at 14 0 4, orbit right random(0, 360), look at 1 -1 1, place }")
+    folder = tmp_path / "data"
+    example("dataset.py", folder, "--views", tmp_path / "views.patk", "--size", 64, "--samples", 4)
+    corners = np.array(np.meshgrid(*[[-1.0, 1]] * 3)).reshape(3, -1).T  # Of the start-up cube.
+    model, frames = pycolmap.Reconstruction(folder / "sparse/0"), json.loads((folder / "transforms.json").read_text())
+    assert len(frames["frames"]) == 3
+    for frame in frames["frames"]:
+        rows, columns = np.nonzero(imread(folder / frame["file_path"])[..., 3] > 0.2)
+        image = model.find_image_with_name(frame["file_path"].removeprefix("images/"))
+        pixels = np.array([image.project_point(corner) for corner in corners])
+        close([[columns.min(), rows.min()], [columns.max() + 1, rows.max() + 1]], [pixels.min(0), pixels.max(0)], 1.5)
+        close(np.array(frame["transform_matrix"])[:3, 3], image.projection_center(), 1e-9)
+
+
+def test_rows_from_dask_workers_are_the_whole_run_bit_for_bit(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATK3D_BACKEND", "cpu")
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    from dask_rows import COUNT, SEED, TEXT
+
+    example("dask_rows.py", tmp_path)
+    parts = [patk3d.read(path).poses() for path in sorted(tmp_path.iterdir())]
+    assert len(parts) == 4
+    assert np.array_equal(np.concatenate(parts), patk3d.run(TEXT, count=COUNT, seed=SEED).poses())
