@@ -45,7 +45,8 @@ def growth():
             (
                 "Poses streamed to .npy",
                 10_000_000,
-                "patk3d.cli.main(['run', 'up random(1, 2) over 99 frames', '--count', str(n // 100), '-o', f'{n}.npy'])",
+                "patk3d.cli.main(['run', 'up random(1, 2) over 99 frames', "
+                "'--count', str(n // 100), '-o', f'{n}.npy'])",
             ),
         ]:
             small, large = (measure(work, n, folder) for n in (size, 10 * size))

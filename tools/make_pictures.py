@@ -24,7 +24,8 @@ from patk3d.trajectory._sketch import sketch
 
 ROOT = Path(__file__).resolve().parent.parent
 IMAGES = ROOT / "docs" / "images"
-ANIMATED = "at 0 -9 2, lens 35, look at 0 0 1, orbit right 90 while orbit up 15 over 2 s ease, dolly zoom in 4.5 over 1.5 s ease"
+ANIMATED = "at 0 -9 2, lens 35, look at 0 0 1, orbit right 90 while orbit up 15 over 2 s ease"
+ANIMATED += ", dolly zoom in 4.5 over 1.5 s ease"
 
 
 def shrink(path):
@@ -69,7 +70,7 @@ def axes():
             panel.text(*beyond, label, color=colour, weight="bold", ha="center", va="center")
         signed = [word.replace("-", "−") if "-" in word else f"+{word}" for word in (forward, up)]
         panel.set(
-            xlim=(640, 1340), ylim=(850, 300), aspect="equal", title=f"{name}: looks along {signed[0]}, {signed[1]} up"
+            xlim=(520, 1200), ylim=(790, 300), aspect="equal", title=f"{name}: looks along {signed[0]}, {signed[1]} up"
         )
         panel.set_axis_off()
     figure.savefig(IMAGES / "axes.png")

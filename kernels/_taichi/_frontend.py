@@ -1,14 +1,16 @@
 """Taichi's Python front end, adjusted for as long as it reads our kernels and no longer.
 
-It translates a kernel anew in every process, even when the machine code is in its cache, so its speed is our
+It translates a kernel anew in every process, even when the compiled kernel is in its cache, so its speed is our
 start-up time. Most of that time goes to typesetting an error message for every syntax node, in case one is
 needed, and to looking up the same source again at every call of a function.
 """
 
 import ast
 import functools
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -36,6 +38,8 @@ def _read_allowing_none(function: Any, *arguments: Any, **options: Any) -> tuple
 _ADJUSTMENTS = [
     (_Context, "get_pos_info", _position),
     (_kernels, "_get_tree_and_ctx", _read_allowing_none),
+    (_kernels, "_inside_class", lambda *_, **__: False),  # None of ours is, and finding out searches every module.
+    (_kernels, "textwrap", SimpleNamespace(fill=lambda line, **_: line.rstrip(), dedent=textwrap.dedent)),
     (_kernels, "getsourcefile", functools.cache(_kernels.getsourcefile)),
     (_kernels, "getsourcelines", functools.cache(_kernels.getsourcelines)),
 ]
