@@ -23,7 +23,7 @@ class Document:
         try:
             self.root: dict[str, Any] = json.loads(self._text, parse_int=float)
         except json.JSONDecodeError as error:
-            short = " (is the file cut short?)" * (error.pos >= len(self._text.rstrip()) - 30)
+            short = " (is the file cut short?)" * (self._text.count("{") > self._text.count("}"))
             raise FileError(f"{path}, line {error.lineno}: this is not valid JSON: {error.msg}{short}.") from None
         except RecursionError:
             raise FileError(f"{path}: its JSON is nested too deeply.") from None

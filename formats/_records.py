@@ -17,6 +17,7 @@ _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _COMMA_DECIMAL = re.compile(r"[-+−]?[0-9]+(,[0-9]+)?([eE][-+]?[0-9]+)?")
 _POINTS = str.maketrans({",": " ", ";": " ", "|": " ", '"': " ", "−": "-", "\ufeff": " "})
 _COMMAS = _POINTS | {ord(","): "."}
+_SPREADSHEET_ERROR = re.compile(r"#(?=[A-Z/0]+[!?]|N/A)")  # Such as #DIV/0!, which is no comment.
 _LINES_AT_ONCE = 2**14
 
 
@@ -40,6 +41,7 @@ class Layout:
 
     def plain(self, text: str) -> str:
         """With spaces between the numbers, and decimal points."""
+        text = _SPREADSHEET_ERROR.sub("", text)
         return text.translate(self._marks) if any(chr(mark) in text for mark in self._marks) else text
 
     def titles(self) -> Iterator[list[str]]:
@@ -51,7 +53,7 @@ class Layout:
 
 def _holds_numbers(line: str, least: int) -> bool:
     """A damaged record still counts, so that it is reported, not skipped as a title."""
-    fields = fields_of(line.translate(_POINTS))
+    fields = fields_of(_SPREADSHEET_ERROR.sub("", line).translate(_POINTS))
     numbers = sum(map(is_number, fields))
     return (numbers >= least and 2 * numbers > len(fields)) or numbers == len(fields) > 1
 
@@ -78,7 +80,7 @@ class Records:
                 return values
         width = 0
         for line, fields in self._numbered():
-            width = width or (len(fields) if len(fields) in self._widths else min(self._widths))
+            width = width or min(self._widths, key=lambda allowed: abs(allowed - len(fields)))
             if cause := self._flaw(fields, width):
                 raise FileError(f"{self.path}, line {line}: {cause}.")
         return np.array([fields for _, fields in self._numbered()], float)

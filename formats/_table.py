@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._errors import FileError
+from .._errors import FileError, notify
 from .._files import read_text
 from .._names import column_key
 from ._records import is_number
@@ -126,4 +126,7 @@ def _best_header(text: str, delimiter: str, wanted: Collection[str]) -> tuple[tu
 
 def read_params(path: Path, descriptor: str) -> dict[str, Column]:
     """A table to pass to `run` as `params`."""
-    return Table(path, [name.casefold() for name in re.findall(r"\$(\w+)", descriptor)]).columns
+    table = Table(path, [name.casefold() for name in re.findall(r"\$(\w+)", descriptor)])
+    if any(column_key(column.cells[-1]) in ("total", "totals", "sum") for column in table.columns.values()):
+        notify(f"{table.where(len(table.lines) - 1)} looks like a row of totals, and was run like the others.")
+    return table.columns

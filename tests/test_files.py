@@ -79,6 +79,7 @@ def test_encodings_and_line_ends(tmp_path, form, encoding):
         ("a.txt", f"{TUM}2 1 nan 3 0 0 0 1", "line 3: field 3 is 'nan'"),
         ("a.txt", f"{TUM}#\n2 1 2 3 0 0 0 0", "line 4: the quaternion is zero"),
         ("a.txt", "1 0 0 0 0 1 0 0 0 0 -1 0", "line 1: the matrix is mirrored"),
+        ("a.txt", f"#DIV/0!,1,2,3,0,0,0,1\n{TUM}", "line 1: field 1 is 'DIV/0!'"),
         ("a.txt", "", "is empty"),
         ("a.txt", "Dear diary", "no format"),
         ("a.chan", "1 0 0 0 0 0 0 190", "line 1: the field of view"),
@@ -286,6 +287,12 @@ def test_tables_as_spreadsheets_save_them(tmp_path, data):
     (tmp_path / "t.csv").write_bytes(data)
     text = "at $r 0 $height"
     close(end(text, params=read_params(tmp_path / "t.csv", text))[:, :3, 3], [[1.5, 0, 2], [1200, 0, -4]])
+
+
+def test_a_row_of_totals_is_pointed_out(tmp_path):
+    (tmp_path / "t.csv").write_text("name,r\na,1\nb,2\nTotal,3\n")
+    with pytest.warns(patk3d.Notice, match="line 4 .* totals"):
+        read_params(tmp_path / "t.csv", "up $r")
 
 
 def test_a_table_of_one_column(tmp_path):
