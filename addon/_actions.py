@@ -7,6 +7,7 @@ action survives. The copy carries a memo, which .blend files keep, so its layout
     owner     the type of the datablock, since an object and its data can share an action
     paths     the properties whose curves are ours
     start     their values before the first bake
+    checksum  of our keys as they were baked, if known
     previous  the user's action that this one stands in for, and `slot`, its slot
 """
 
@@ -18,7 +19,7 @@ from typing import Any
 import bpy
 
 from .._errors import InputError, notify
-from ._curves import assign, curves_of, remove_curves, slot_of
+from ._curves import assign, checksum, curves_of, remove_curves, slot_of
 
 _MEMO = "patk3d"
 _VERSION = 1
@@ -87,6 +88,7 @@ def begin_keys(owner: Any, paths: tuple[str, ...], start: dict[str, Any], change
         replaces_ours and all(curve.data_path in stale for curve in curves_of(owner)) and not _has_other_slots(old)
     )
 
+    keep_edits = _keep_hand_edits(owner, old) if replaces_ours else None
     name = old.name if replaces_ours else f"{owner.name} patk3d"
     new = bpy.data.actions.new(name) if fresh else old.copy()
     new.name, new.use_fake_user = name, False
@@ -100,9 +102,27 @@ def begin_keys(owner: Any, paths: tuple[str, ...], start: dict[str, Any], change
         new[_MEMO]["previous"], new[_MEMO]["slot"] = previous
 
     if replaces_ours:
-        changes.on_success.append(lambda: _retire(old, new, name))
+        changes.on_success.append(keep_edits or partial(_retire, old, new, name))
     elif old:
         changes.on_success.append(lambda: _shelve(old, owner, displaced))
+
+
+def seal(owner: Any, baked: int) -> None:
+    memo_of(owner)["checksum"] = str(baked)  # Blender's integers have only 32 bits.
+
+
+def _keep_hand_edits(owner: Any, action: Any) -> Callable[[], None] | None:
+    """If our keys have been changed by hand, what to call to keep them when they are replaced."""
+    baked = memo_of(owner).get("checksum")
+    if baked is None or baked == str(checksum(owner, our_paths(owner))):
+        return None
+
+    def keep() -> None:
+        action.name, action.use_fake_user = f"{owner.name} edited", True
+        action.pop(_MEMO, None)
+        notify(f"The baked keys of '{owner.name}' were edited by hand. They are kept in the action '{action.name}'.")
+
+    return keep
 
 
 def remove_keys(owner: Any) -> bool:
@@ -111,7 +131,7 @@ def remove_keys(owner: Any) -> bool:
         return False
     ours, slot, paths = owner.animation_data.action, slot_of(owner), our_paths(owner)
     previous, previous_slot = memo.get("previous"), memo.get("slot", "")
-    others = _fingerprint(owner, paths)
+    others, keep_edits = _fingerprint(owner, paths), _keep_hand_edits(owner, ours)
     assign(owner, previous, previous_slot)
     if others != _fingerprint(owner, paths) or (not previous and _has_other_slots(ours)):
         # The user has animated something else since the bake.
@@ -122,7 +142,9 @@ def remove_keys(owner: Any) -> bool:
         if previous:
             previous.use_fake_user = True
             notify(f"'{owner.name}' keeps the animation added since the bake. Its earlier action is '{previous.name}'.")
-    if not ours.users:
+    if keep_edits:
+        keep_edits()
+    elif not ours.users:
         bpy.data.actions.remove(ours)
     data = owner.animation_data
     if not (data.action or data.drivers or data.nla_tracks):

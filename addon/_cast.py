@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import kernels
 from .._errors import InputError, notify
-from ..descriptor._inputs import find_target
+from ..descriptor._inputs import check_targets, find_target
 from ..descriptor._plan import Plan
 from ..descriptor._syntax import Script
 from ..kernels._session import best_precision
@@ -167,6 +167,7 @@ class Cast:
 
 def named_objects(script: Script, scene: Scene, targets: Mapping[str, Any] | None = None) -> dict[str, Object]:
     """The scene's objects that a descriptor names, apart from those that `targets` stands in for."""
+    check_targets(targets)
     given = {str(name).casefold() for name in targets or ()}
     named = (target for target in script.targets if target.name.casefold() not in given)
     return {target.name: find_target(script, target, scene.objects) for target in named}

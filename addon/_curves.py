@@ -1,5 +1,6 @@
 """F-curves across Blender's versions, and keys in bulk."""
 
+import zlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,8 +70,8 @@ def remove_curves(owner: Any, paths: tuple[str, ...]) -> None:
         curves.remove(curve)
 
 
-def add_keys(owner: Any, path: str, timing: Timing, values: NDArray[Any]) -> None:
-    """A curve for each column of `values`, in the owner's action, which must not have them yet."""
+def add_keys(owner: Any, path: str, timing: Timing, values: NDArray[Any]) -> int:
+    """A curve for each column of `values`, in the owner's action, which must lack them. Returns their `checksum`."""
     action = owner.animation_data.action
     points = np.empty((values.shape[1], len(timing.frames), 2), np.float32)
     points[..., 0], points[..., 1] = timing.frames, values[timing.samples].T
@@ -85,3 +86,15 @@ def add_keys(owner: Any, path: str, timing: Timing, values: NDArray[Any]) -> Non
         keys.foreach_set("co", coordinates.ravel())
         keys.foreach_set("interpolation", timing.interpolation)
         curve.update()
+    return sum(map(zlib.crc32, points))
+
+
+def checksum(owner: Any, paths: tuple[str, ...]) -> int:
+    """Changes if a key on these paths is added, moved or removed."""
+    total = 0
+    for curve in curves_of(owner):
+        if curve.data_path in paths:
+            coordinates = np.empty(2 * len(curve.keyframe_points), np.float32)
+            curve.keyframe_points.foreach_get("co", coordinates)
+            total += zlib.crc32(coordinates.data)
+    return total

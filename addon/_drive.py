@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from .._errors import InputError, notify
 from ..descriptor._parser import parse
 from ..trajectory._trajectory import Trajectory
-from ._actions import Changes, all_or_nothing, begin_keys, memo_of, remove_keys, require_editable
+from ._actions import Changes, all_or_nothing, begin_keys, memo_of, remove_keys, require_editable, seal
 from ._cast import Cast, Member, named_objects, start_lens, start_stance
 from ._channels import Stance, rotation_path
 from ._curves import Timing, add_keys
+from ._intrinsics import optics_of
 from ._obstacles import obstacles
 from ._scene import (
     Object,
@@ -22,10 +23,10 @@ from ._scene import (
     Scene,
     as_objects,
     evaluated,
-    lineage,
     no_progress,
     refresh,
     require_frames,
+    scene_for,
 )
 
 _SHORTEST_LENS_MM = 1.0
@@ -55,11 +56,12 @@ def drive(
     Cameras and lights face -Z and other objects -Y, unless `forward` and `up` name other axes. Anything that
     would defeat the result is reported as a `Notice`. After an error the scene is as it was.
     """
-    script, driven, scene = parse(text), as_objects(objects), scene or bpy.context.scene
+    script, driven = parse(text), as_objects(objects)
+    scene = scene_for(driven, scene)
     for obj in driven:
         require_editable(obj)
     followed = named_objects(script, scene, targets).values()
-    with evaluated(scene, [obj for each in (*driven, *followed) for obj in lineage(each)]):
+    with evaluated(scene, [*driven, *followed]):
         options = {"seed": seed, "params": params, "count": len(driven)}
         cast = Cast(driven, script, scene, targets=targets, forward=forward, up=up, **options)
         cast.watch(animate, lambda done: progress(done / 2))
@@ -88,10 +90,10 @@ def drive(
     for obj, lens in zip(driven, zooming, strict=True):
         for obstacle in obstacles(obj, keyed=animate, lens=lens):
             notify(f"'{obj.name}' {obstacle}.")
-    if animate and fit_range:
+    if fit_range and plan.frames > 1:
         scene.frame_end = int(frames[-1])
     refresh(scene)
-    return shot
+    return shot._with(optics=optics_of(driven, shot.lens, scene))
 
 
 def clear(objects: Any) -> int:
@@ -129,8 +131,7 @@ def _write_pose(
     changes.on_failure(Stance.of(obj).put, obj)
     if timing:
         begin_keys(obj, ("location", path), member.stance.record(), changes)
-        add_keys(obj, "location", timing, locations)
-        add_keys(obj, path, timing, rotations)
+        seal(obj, add_keys(obj, "location", timing, locations) + add_keys(obj, path, timing, rotations))
     else:
         Stance(tuple(locations[0]), member.stance.mode, tuple(rotations[0])).put(obj)
         changes.on_success.append(partial(remove_keys, obj))
@@ -140,7 +141,7 @@ def _write_lens(member: Member, lenses: NDArray[Any] | None, timing: Timing | No
     obj = member.obj
     if lenses is None and not memo_of(obj.data):
         return
-    if obj.data.users - obj.data.use_fake_user > 1:  # The other cameras must keep their lens.
+    if _shares_data(obj):
         shared, obj.data = obj.data, obj.data.copy()
         changes.on_failure(bpy.data.cameras.remove, obj.data)
         changes.on_failure(setattr, obj, "data", shared)
@@ -149,7 +150,7 @@ def _write_lens(member: Member, lenses: NDArray[Any] | None, timing: Timing | No
         changes.on_success.append(partial(_clear_lens, obj))
     elif timing:
         begin_keys(obj.data, ("lens",), {"lens": member.lens}, changes)
-        add_keys(obj.data, "lens", timing, lenses[:, None])
+        seal(obj.data, add_keys(obj.data, "lens", timing, lenses[:, None]))
     else:
         obj.data.lens = lenses[0]
         changes.on_success.append(partial(remove_keys, obj.data))
@@ -157,6 +158,13 @@ def _write_lens(member: Member, lenses: NDArray[Any] | None, timing: Timing | No
 
 def _clear_lens(camera: Object) -> bool:
     lens = start_lens(camera)
+    if memo_of(camera.data) and _shares_data(camera):
+        camera.data = camera.data.copy()
     if had_keys := remove_keys(camera.data):
         camera.data.lens = lens
     return had_keys
+
+
+def _shares_data(camera: Object) -> bool:
+    """Then it needs a copy before its lens changes, since the other cameras must keep theirs."""
+    return bool(camera.data.users - camera.data.use_fake_user > 1)

@@ -22,9 +22,9 @@ from ._scene import (
     as_objects,
     evaluated,
     frame_rate,
-    lineage,
     no_progress,
     over_time,
+    scene_for,
 )
 from ._spaces import rigid
 
@@ -43,8 +43,8 @@ def from_cameras(
     one row of views at the current frame. `up` is the up axis to give the world. By default it is Z, or for
     imported cameras that of their file, whose origin, times and image names are restored too.
     """
-    scene = scene or bpy.context.scene
     listed = as_objects(cameras)
+    scene = scene_for(listed, scene)
     if isinstance(cameras, bpy.types.Collection):
         listed = [obj for obj in listed if obj.type == "CAMERA"] or listed
     for obj in listed:
@@ -53,7 +53,7 @@ def from_cameras(
     animate = isinstance(cameras, bpy.types.Object) if animate is None else animate
     frames = range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
     readers = [partial(_read, camera, scene) for camera in listed]
-    with evaluated(scene, [obj for camera in listed for obj in lineage(camera)]):
+    with evaluated(scene, listed):
         series = over_time(scene, frames, readers, progress) if animate else [[reader() for reader in readers]]
     values = np.array(series)
     records = [camera.get(RECORD, {}) for camera in listed]

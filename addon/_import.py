@@ -24,10 +24,10 @@ from ..trajectory._axes import z_up_from
 from ..trajectory._euler import quaternion_curves
 from ..trajectory._trajectory import Trajectory
 from ._actions import Changes, all_or_nothing
+from ._copies import MOST_OBJECTS, new_collection
 from ._curves import Timing, add_keys, assign
 from ._intrinsics import image_size, lens_and_shift, pixel_stretch
-from ._place import MOST_OBJECTS, new_collection
-from ._scene import Object, Scene, frame_rate, refresh, require_frames
+from ._scene import Object, Scene, frame_rate, refresh, require_frames, scene_for
 
 RECORD, SCENE_ORIGIN = "patk3d_import", "patk3d_origin"
 
@@ -52,7 +52,7 @@ def to_cameras(
     """
     if not isinstance(shot, Trajectory):
         raise InputError(f"to_cameras() takes a Trajectory, as patk3d.read() gives, not {type(shot).__name__}.")
-    scene = scene or bpy.context.scene
+    scene, name = scene_for([], scene), str(name)
     rows, length = shot.shape
     animate = (shot._timed and length > 1) or rows * length > MOST_OBJECTS if animate is None else animate
     if (total := rows if animate else rows * length) > MOST_OBJECTS:

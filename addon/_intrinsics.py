@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._scene import Scene
+from ..trajectory._optics import Optics
+from ._scene import Object, Scene
 
 
 def image_size(scene: Scene) -> tuple[int, int]:
@@ -37,6 +38,16 @@ def pinhole_of(camera: Any, size: tuple[int, int], stretch: float) -> tuple[floa
         size[0] / 2 - camera.shift_x * span,
         size[1] / 2 + camera.shift_y * span * stretch,
     )
+
+
+def optics_of(objects: list[Object], lenses: NDArray[Any], scene: Scene) -> Optics | None:
+    """A row for each object, with its own sensor and these lenses; or None unless all are perspective cameras."""
+    if not all(obj.type == "CAMERA" and obj.data.type == "PERSP" for obj in objects):
+        return None
+    size = image_size(scene)
+    pinholes = np.array([[pinhole_of(obj.data, size, pixel_stretch(scene))] for obj in objects])
+    sensors = np.array([[obj.data.lens] for obj in objects]) * max(size) / pinholes[..., 0]
+    return Optics.of_pinhole(pinholes, size, sensors).with_lens(lenses)
 
 
 def lens_and_shift(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, TypeAlias
 
 import bpy
@@ -62,9 +62,22 @@ def as_objects(objects: Any) -> list[Object]:
     return listed
 
 
+def scene_for(objects: list[Object], scene: Scene | None) -> Scene:
+    """The one that was given, else the current one, unless the objects are only in another."""
+    if scene is not None and not isinstance(scene, bpy.types.Scene):
+        raise InputError(f"scene must be a Blender scene, not {type(scene).__name__}.")
+    if scene is None and objects and objects[0].name not in bpy.context.scene.objects:
+        scene = next(iter(objects[0].users_scene), None)
+    return scene or bpy.context.scene
+
+
 def refresh(scene: Scene) -> None:
     """Bring world matrices up to date with what a script has just set."""
-    (bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]).update()
+    _view_layer(scene).update()
+
+
+def _view_layer(scene: Scene) -> Any:
+    return bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]
 
 
 def is_animated(obj: Object) -> bool:
@@ -80,16 +93,21 @@ def lineage(obj: Object | None) -> Iterator[Object]:
 
 @contextmanager
 def evaluated(scene: Scene, objects: Iterable[Object]) -> Iterator[None]:
-    """Blender leaves an object that is disabled in viewports where it last was. In here it does not."""
-    hidden = [obj for obj in dict.fromkeys(objects) if obj.hide_viewport and not obj.library]
-    try:
-        for obj in hidden:
-            obj.hide_viewport = False
-        refresh(scene)
+    """Blender leaves a disabled or excluded object where it last was. In here it moves these and their parents."""
+    refresh(scene)
+    family = dict.fromkeys(relative for obj in objects for relative in lineage(obj))
+    with ExitStack() as undo:
+        unseen = [obj for obj in family if not obj.visible_get(view_layer=_view_layer(scene))]
+        for obj in unseen:
+            if obj.hide_viewport and not obj.library:
+                obj.hide_viewport = False
+                undo.callback(setattr, obj, "hide_viewport", True)
+            if scene.collection not in obj.users_collection:
+                scene.collection.objects.link(obj)
+                undo.callback(scene.collection.objects.unlink, obj)
+        if unseen:
+            refresh(scene)
         yield
-    finally:
-        for obj in hidden:
-            obj.hide_viewport = True
 
 
 def over_time(

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .._errors import Error, collecting_notices
-from ._arguments import build_parser
+from ._arguments import parse_arguments
 from ._terminal import tell
 
 __all__ = ["main"]
@@ -16,7 +16,7 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `patk3d` with these arguments, and return its exit code."""
-    arguments = build_parser().parse_args(argv)
+    arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     if argv is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a killed job removes its drafts too.
         sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]

@@ -1,7 +1,8 @@
 """The commands and their flags."""
 
 import re
-from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
@@ -20,7 +21,14 @@ _EXAMPLES = """examples:
   patk3d plot groundtruth.txt -o path.png"""
 
 
-def build_parser() -> ArgumentParser:
+def parse_arguments(words: Sequence[str]) -> Namespace:
+    joined: list[str] = []
+    for word in words:  # argparse would take the -Y of `--up -Y` for a flag.
+        joined.append(f"{joined.pop()}={word}" if joined[-1:] == ["--up"] else word)
+    return _parser().parse_args(joined)
+
+
+def _parser() -> ArgumentParser:
     parser = ArgumentParser(
         "patk3d",
         description="Write a camera move in words and get exact motion.",
@@ -61,7 +69,7 @@ def build_parser() -> ArgumentParser:
     plot = command("plot", "draw a path with its cameras, from above, from the side and in perspective")
     _add_descriptor(plot, "TEXT | FILE", "a descriptor, a .patk file or a pose file")
     plot.add_argument("-o", "--output", type=as_path, metavar="PICTURE", required=True, help="a .png, .svg or .pdf")
-    plot.add_argument("--up", type=str.upper, choices=DIRECTIONS, help="the world's up axis, as in --up=-Y")
+    plot.add_argument("--up", type=str.upper, choices=DIRECTIONS, help="the world's up axis, such as -Y")
     _add_reading(plot.add_argument_group("pose files"))
 
     command("doctor", "show the versions, the devices, the backend chosen and why")
@@ -103,7 +111,9 @@ def _add_conventions(parser: Any) -> None:
 
 
 def _add_overwrite(parser: Any) -> None:
-    parser.add_argument("--overwrite", action="store_true", help="replace a COLMAP model that is already there")
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace a COLMAP model, or a file that is also an input"
+    )
 
 
 def _add_reading(parser: Any) -> None:

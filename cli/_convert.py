@@ -10,6 +10,7 @@ from ._terminal import tell
 
 
 def execute(arguments: Namespace) -> None:
+    _options.protect_inputs(arguments, arguments.input, arguments.times)
     source, target = (
         for_reading(arguments.input, arguments.source),
         for_writing(arguments.output, arguments.to),

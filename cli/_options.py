@@ -42,6 +42,17 @@ def plan(arguments: Namespace, text: str, **overrides: Any) -> Plan:
     return Plan(script, **options | overrides)
 
 
+def protect_inputs(arguments: Namespace, *inputs: Path | None) -> None:
+    """Even in its own format, a file may hold more than poses."""
+    output = arguments.output
+    if (
+        not arguments.overwrite
+        and output.is_file()
+        and any(path and path.exists() and path.samefile(output) for path in inputs)
+    ):
+        raise InputError(f"{output} is also an input. Choose another name, or replace it with --overwrite.")
+
+
 def file_options(arguments: Namespace, *formats: Format) -> list[Options]:
     """For each format, the flags that apply to it. One that applies to none of them is an error."""
     given: dict[str, Any] = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}

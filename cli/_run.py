@@ -30,6 +30,7 @@ def execute(arguments: Namespace) -> None:
 
 
 def _write(arguments: Namespace, text: str) -> None:
+    _options.protect_inputs(arguments, arguments.file, arguments.params)
     format = for_writing(arguments.output, arguments.format)
     (options,) = _options.file_options(arguments, format)
     plan = _options.plan(arguments, text)

@@ -134,10 +134,14 @@ class Inputs:
         return Track(positions, offset)
 
 
+def check_targets(targets: Any) -> None:
+    if targets is not None and not hasattr(targets, "keys"):
+        raise InputError(f"targets must map names to points, not {type(targets).__name__}.")
+
+
 def find_target(script: Script, target: Target, known: Mapping[str, Any] | None) -> Any:
     """The entry with the target's name, or the only one that differs from it just in letter case."""
-    if known is not None and not hasattr(known, "keys"):
-        raise InputError(f"targets must map names to points, not {type(known).__name__}.")
+    check_targets(known)
     known = {} if known is None else known
     if target.name in known:
         return known[target.name]

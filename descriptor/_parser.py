@@ -107,7 +107,7 @@ class _Parser:
     def _move(self) -> Move:
         tokens, start = self._tokens, self._tokens.peek().span
         parts, durations, eases = [self._part()], [], []
-        while word := self._continuation():
+        while word := self._continuation() or (self._and_another_part() if parts[1:] else ""):
             opening = tokens.last.span
             if word == "while":
                 tokens.skip(["\n"])
@@ -140,6 +140,12 @@ class _Parser:
         if tokens.accept("with") and tokens.peek().text not in EASE_WORDS:
             raise tokens.unexpected("'ease' after 'with'", " Moves that happen together are joined by 'while'.")
         return tokens.take().text
+
+    def _and_another_part(self) -> str:
+        """In 'while turning left 90 and craning up 2', `and` does not begin a new statement."""
+        verb = self._tokens.peek(1).text
+        joins = verb.endswith("ing") and any(phrase.split()[0] == verb for phrase in PHRASES)
+        return "while" if joins and self._tokens.accept("and") else ""
 
     def _ease(self) -> Ease:
         tokens = self._tokens

@@ -94,6 +94,7 @@ def _either(positive: str, negative: str, axis: int) -> dict[str, tuple[int, int
 
 _UP, _DOWN = "up|upward|upwards", "down|downward|downwards"
 _FORWARD, _BACK = "forward|forwards|ahead", "back|backward|backwards"
+_ANTICLOCKWISE = "anticlockwise|counterclockwise"
 _STEPS = _either(_BACK, _FORWARD, X) | _either("right", "left", Y) | _either(_UP, _DOWN, Z)
 _IN_OUT = _either(f"out|{_BACK}", f"in|{_FORWARD}", X)
 _OWN_AXES = {name: (axis, 1) for axis, name in enumerate("xyz")}
@@ -116,8 +117,8 @@ VERBS: Mapping[str, tuple[Verb, ...]] = {
              "Go up or down the world's vertical", "crane up 2", _either(_UP, _DOWN, Z)),
         Verb(("orbit",), Effect.ORBIT, ANGLE,
              "Swing left, right, up or down about the last point looked at, or 'around' another", "orbit right 90",
-             _either("right", "left", Z) | _either(_UP, _DOWN, Y)),
-        Verb(("fly through",), Effect.FLY, None,
+             _either(f"right|{_ANTICLOCKWISE}", "left|clockwise", Z) | _either(_UP, _DOWN, Y)),
+        Verb(("fly through", "fly to"), Effect.FLY, None,
              "Follow a smooth curve through points, at even speed", "fly through (0, -4, 2) (-4, 0, 3) over 4 s"),
     ),
     "Aim": (
@@ -131,7 +132,8 @@ VERBS: Mapping[str, tuple[Verb, ...]] = {
         Verb(("turn", "yaw"), Effect.SPIN, ANGLE,
              "Turn left or right about its own vertical", "turn right 20", _either("left", "right|", Z)),
         Verb(("pitch",), Effect.SPIN, ANGLE, "Tip up or down", "pitch up 30", _either(f"{_UP}|", _DOWN, Y)),
-        Verb(("roll",), Effect.SPIN, ANGLE, "Lean left or right", "roll right 10", _either("left", "right|", X)),
+        Verb(("roll",), Effect.SPIN, ANGLE,
+             "Lean left or right", "roll right 10", _either(f"left|{_ANTICLOCKWISE}", "right|clockwise|", X)),
         Verb(("shaking", "shake"), Effect.SHAKE, ANGLE, "Wobble as if held by hand", "while shaking 1"),
     ),
     "Lens": (

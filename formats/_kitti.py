@@ -44,7 +44,7 @@ FORMAT = Format(
     "kitti",
     "KITTI",
     ".kitti",
-    "camera to world, opencv camera axes, seconds in NAME_times.txt",
+    "camera to world, opencv camera axes, any times in a _times.txt beside it",
     Holds.TIMES,
     lambda sample: sample.width == 12,
     read,

@@ -76,7 +76,8 @@ def as_numbers(value: Any, name: str) -> NDArray[Any]:
     except (ValueError, TypeError) as error:
         raise InputError(f"{name} is not a regular array of numbers: {error}") from error
     if array.dtype.kind not in "biuf":
-        raise InputError(f"{name} must hold real numbers, not {array.dtype.name} ({type(value).__name__}).")
+        held = {"U": "text", "S": "text", "O": type(value).__name__}.get(array.dtype.kind, array.dtype.name)
+        raise InputError(f"{name} must hold real numbers, not {held}.")
     if array.dtype.kind == "f" and array.dtype.itemsize > 8:
         raise InputError(f"{name} is {array.dtype.name}, and kernels have at most float64. Convert it first.")
     single = array.dtype.kind == "f" and array.dtype.itemsize <= 4

@@ -90,6 +90,12 @@ def test_errors_are_one_message_and_leave_nothing(cli, arguments, message):
     assert (out, message in err, os.listdir()) == ("", True, [])
 
 
+def test_an_input_is_not_overwritten(cli, tmp_path):
+    (tmp_path / "t.csv").write_text("r\n1\n")
+    assert "also an input" in cli("run", "up $r", "--params", "t.csv", "-o", "./t.csv", code=1).err
+    assert (tmp_path / "t.csv").read_text() == "r\n1\n"
+
+
 def test_help_imports_no_taichi():
     printed = python("""
         import sys
@@ -109,7 +115,7 @@ def test_doctor(cli):
 
 
 @pytest.mark.parametrize(
-    "source", [["at 1 2 3"], ["wait 1 s"], ["up $i", "--count", 500], ["a.tum", "--up=-Y"], ["a.txt"]]
+    "source", [["at 1 2 3"], ["wait 1 s"], ["up $i", "--count", 500], ["a.tum", "--up", "-Y"], ["a.txt"]]
 )
 def test_plot(cli, tmp_path, source):
     (tmp_path / "a.tum").write_text("0 458074 5429380 0 0 0 0 1\n1 458075 5429381 0 0 0 0 1\n")

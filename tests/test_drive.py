@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from support import PAPER, close
 
 import patk3d
-from patk3d.addon import _drive, clear, drive
+from patk3d.addon import _drive, clear, drive, from_cameras, place
 
 pytestmark = pytest.mark.usefixtures("scene")
 
@@ -237,6 +237,53 @@ def test_a_named_object_is_followed(scene, hidden):
         close(world(camera)[:3, 2], away / np.linalg.norm(away), NEAR)
 
 
+@pytest.mark.parametrize("switch", ["exclude", "hide_viewport"])
+def test_objects_in_a_disabled_collection_still_move(scene, switch):
+    car, collection = add("Camera car"), bpy.data.collections.new("Hidden")
+    key(car, "location", {25: (0, 5, 0), 1: (0, 0, 0)})
+    scene.collection.children.link(collection)
+    collection.objects.link(car)
+    scene.collection.objects.unlink(car)
+    setattr(bpy.context.view_layer.layer_collection.children[0] if switch == "exclude" else collection, switch, True)
+    close(drive(add(), 'move to "Camera car" over 1 s').poses()[0, -1, :3], [0, 5, 0], NEAR)
+    close(from_cameras(car).poses()[0, 24, :3], [0, 5, 0], NEAR)
+    assert car.users_collection == (collection,)
+
+
+def test_an_object_of_another_scene_uses_that_scenes_clock(scene):
+    camera, other = add(), bpy.data.scenes.new("Other")
+    other.collection.objects.link(camera)
+    scene.collection.objects.unlink(camera)
+    other.frame_start, other.render.fps = 100, 10
+    drive(camera, "crane up 5", fit_range=True)
+    close(from_cameras(camera).poses()[0, :, 2], np.linspace(0, 5, 11), NEAR)
+
+
+def test_the_result_has_the_cameras_own_intrinsics(scene):
+    camera, scene.render.resolution_x = add(), 800
+    camera.data.sensor_width, camera.data.shift_x = 24, 0.1
+    close(drive(camera, "zoom to 20", fit_range=True).intrinsics(), from_cameras(camera).intrinsics(), 1e-3)
+
+
+@pytest.mark.parametrize("replace", [clear, lambda camera: drive(camera, "up 2")])
+def test_keys_edited_by_hand_are_kept(replace):
+    drive(camera := add(), "up 1")
+    key(camera, "location", {100: (7, 7, 7)})
+    with pytest.warns(patk3d.Notice, match="edited by hand"):
+        replace(camera)
+    assert bpy.data.actions["Camera edited"].frame_range[1] == 100
+
+
+def test_copies_of_a_baked_camera_leave_its_zoom_alone():
+    drive(camera := add(), "zoom to 85")
+    actions = census()["actions"]
+    (placed,) = place(camera, "lens 35, place").objects
+    assert census()["actions"] == actions
+    bpy.context.scene.collection.objects.link(twin := camera.copy())
+    clear(twin)
+    assert [seen(obj, 25).data.lens for obj in (camera, placed, twin)] == [85, 35, 50]
+
+
 def test_placed_poses_are_keyed_one_a_frame():
     camera = add()
     drive(camera, "repeat 3 { up 1, place }")
@@ -276,7 +323,7 @@ def test_a_failure_midway_leaves_the_scene_as_it_was(monkeypatch):
     key(cameras[1], "location", {1: (1, 0, 0), 25: (1, 5, 0)})
     before, motion, calls = census(), [played(camera, 25) for camera in cameras], iter(range(11))
     add_keys = _drive.add_keys
-    monkeypatch.setattr(_drive, "add_keys", lambda *arguments: (next(calls), add_keys(*arguments)))
+    monkeypatch.setattr(_drive, "add_keys", lambda *arguments: 0 * next(calls) + add_keys(*arguments))
     with pytest.raises(StopIteration):
         drive(cameras, "up 7 while zoom to 20")
     assert (census(), cameras[2].data) == (before, cameras[3].data)

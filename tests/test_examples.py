@@ -13,7 +13,7 @@ from matplotlib.image import imread
 from support import ROOT, close
 
 import patk3d
-from patk3d.cli._arguments import build_parser
+from patk3d.cli._arguments import parse_arguments
 from patk3d.descriptor._vocabulary import VERBS
 from patk3d.formats._registry import FORMATS
 
@@ -44,7 +44,7 @@ def test_the_gallery_runs_and_is_shown(backend, path):
 
 def test_every_descriptor_in_the_docs_runs():
     commands = [shlex.split(line, comments=True) for block in blocks("sh") for line in block.splitlines()]
-    parsed = [build_parser().parse_args(words[1:]) for words in commands if words[:1] == ["patk3d"]]
+    parsed = [parse_arguments(words[1:]) for words in commands if words[:1] == ["patk3d"]]
     texts = [arguments.text for arguments in parsed if " " in (getattr(arguments, "text", None) or "")]
     # In the language's tables, the first column is all descriptors.
     cells = re.findall(r"^\| (`.*?) \|", PAGES[ROOT / "docs/language.md"], re.M)

@@ -65,6 +65,8 @@ def test_worked_values(backend, dtype, text):
         ("up 1 over 2 s ease", "up 1, over 48 frames, with easing"),
         ("up 1 over 2 s ease", "up 1 ease in-out for 2000 ms"),
         ("up 1 while pan left 9 over 2 s", "up 1 over 2 seconds\n  while panning left 9"),
+        ("up 1 while pan left 9 while orbit left 5", "up 1 while panning left 9 and orbiting clockwise 5"),
+        ("up 1 while pan left 9, left 2", "up 1 while pan left 9 and left 2"),
         ("up 1 while looking at 0 0 0", "look at 0 0 0 while moving up 1"),
     ],
 )

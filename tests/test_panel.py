@@ -140,6 +140,18 @@ def test_place_makes_cameras_and_a_new_bake_replaces_only_ours(camera):
     assert set(bpy.data.objects) == {camera, mine}
 
 
+def test_copies_that_are_in_use_are_kept(scene):
+    step = cube()
+    ops.bake(descriptor="repeat 5 { up 1, place }")
+    parent, marked, selected, keyed, _ = step.patk3d.copies.objects
+    add("Child", parent=parent)
+    scene.timeline_markers.new("Cut").camera = marked
+    keyed.keyframe_insert("scale")
+    selected.select_set(True)
+    ops.bake(descriptor="up 1")
+    assert sorted(bpy.data.objects.keys()) == ["Child", "Cube", "Cube 0", "Cube 1", "Cube 2", "Cube 3"]
+
+
 def test_a_count_or_a_table_makes_animated_copies(camera, tmp_path):
     (tmp_path / "t.csv").write_text("h\n4\n6\n")
     camera.patk3d.count = 3

@@ -77,7 +77,7 @@ class PATK3D_OT_clear(bpy.types.Operator):
     bl_options = {"REGISTER", "UNDO"}
 
     def execute(self, context: Any) -> set[str]:
-        return perform(self, context, lambda _: _work.clear_all(Job.of(context)), kernels=False)
+        return perform(self, context, lambda _: _work.clear_all(Job.of(context), context.scene), kernels=False)
 
 
 class PATK3D_OT_set_start(bpy.types.Operator):

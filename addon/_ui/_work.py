@@ -7,9 +7,10 @@ import bpy
 from ...descriptor._parser import parse
 from .._actions import remember_start
 from .._channels import Stance
+from .._copies import remove_copies, tidy_names
 from .._drive import clear, drive
 from .._fleet import drive_copies
-from .._place import place, remove_copies, tidy_names
+from .._place import place
 from .._scene import Progress, Scene
 from ._job import Job
 from ._settings import VERSION
@@ -21,10 +22,10 @@ def bake(job: Job, scene: Scene, progress: Progress) -> str:
     options: dict[str, Any] = job.options | {"fit_range": job.settings.fit_range, "progress": progress}
     if job.rows > len(job.objects) == 1:
         copies, shot = drive_copies(job.objects[0], job.text, job.rows, scene, **options)
-        _replace_copies(job, copies)
+        _replace_copies(job, copies, scene)
         return f"Baked {shot.shape[1]:,} frames on {job.rows:,} copies in '{copies.name}'"
     shot = drive(job.objects, job.text, scene=scene, **options)
-    _replace_copies(job, None)
+    _replace_copies(job, None, scene)
     return f"Baked {shot.shape[1]:,} frame{'s' * (shot.shape[1] > 1)} on {describe(job.objects)}"
 
 
@@ -35,11 +36,9 @@ def apply(job: Job, scene: Scene, progress: Progress) -> str:
     return f"Moved {describe(job.objects)} to the end pose"
 
 
-def clear_all(job: Job) -> str:
-    had_copies = bool(job.settings.copies)
-    _replace_copies(job, None)
+def clear_all(job: Job, scene: Scene) -> str:
     cleared = clear(job.objects) if job.objects else 0
-    return "Cleared" if cleared or had_copies else "There was nothing to clear"
+    return "Cleared" if _replace_copies(job, None, scene) or cleared else "There was nothing to clear"
 
 
 def set_start(job: Job) -> str:
@@ -65,17 +64,17 @@ def _place(job: Job, scene: Scene, progress: Progress) -> str:
         progress=progress,
         **job.options,
     )
-    _replace_copies(job, copies)
+    _replace_copies(job, copies, scene)
     return f"Placed copies of {describe(job.objects)} in '{copies.name}'"
 
 
-def _replace_copies(job: Job, new: Any) -> None:
-    """Only after the new ones exist, so that a failure costs nothing."""
+def _replace_copies(job: Job, new: Any, scene: Scene) -> bool:
+    """Only after the new ones exist, so that a failure costs nothing. Returns whether old ones went."""
     old, job.settings.copies, job.settings.version = job.settings.copies, new, VERSION
-    if old and not _shared(old, job.settings.id_data):
-        remove_copies(old)
+    removed = bool(old) and not _shared(old, job.settings.id_data) and remove_copies(old, scene, job.objects)
     if new:
         tidy_names(new)
+    return removed
 
 
 def _shared(copies: Any, owner: Any) -> bool:
