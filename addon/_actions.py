@@ -11,36 +11,18 @@ action survives. The copy carries a memo, which .blend files keep, so its layout
     previous  the user's action that this one stands in for, and `slot`, its slot
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import bpy
 
 from .._errors import InputError, notify
+from ._changes import Changes
 from ._curves import assign, checksum, curves_of, remove_curves, slot_of
 
 _MEMO = "patk3d"
 _VERSION = 1
-
-
-class Changes:
-    """What to do if the work fails, and what to tidy if it does not."""
-
-    def __init__(self, rollback: ExitStack) -> None:
-        self.on_failure = rollback.callback
-        self.on_success: list[Callable[[], object]] = []
-
-
-@contextmanager
-def all_or_nothing() -> Iterator[Changes]:
-    with ExitStack() as rollback:
-        changes = Changes(rollback)
-        yield changes
-        rollback.pop_all()
-    for tidy in changes.on_success:
-        tidy()
 
 
 def memo_of(owner: Any) -> Any:

@@ -19,17 +19,7 @@ from ..trajectory._optics import DEFAULT_FOCAL_MM
 from ..trajectory._trajectory import Trajectory
 from ._actions import memo_of, users_paths
 from ._channels import Stance, delta_rotation, rotation_curves
-from ._scene import (
-    Object,
-    Progress,
-    Scene,
-    frame_rate,
-    is_animated,
-    lineage,
-    no_progress,
-    over_time,
-    require_frames,
-)
+from ._scene import Object, Progress, Scene, frame_rate, is_animated, lineage, no_progress, over_time, require_frames
 from ._spaces import facing, inverse_of_parent, is_uneven, parent_matrix, rigid, scale_signs
 
 
@@ -101,9 +91,8 @@ class Cast:
                 member.anchor = next((by_object[obj] for obj in lineage(member.obj.parent) if obj in by_object), None)
                 member.space = member.read_space()[None]
         self.followed = named_objects(script, scene, targets)
-        self.targets = {name: obj.matrix_world.translation[:] for name, obj in self.followed.items()} | dict(
-            targets or {}
-        )
+        positions = {name: _position(obj)[:] for name, obj in self.followed.items()}
+        self.targets = positions | dict(targets or {})
 
     def watch(self, animate: bool, progress: Progress = no_progress) -> None:
         """Record how targets move over the shot, and parents too if there are to be keys."""
@@ -114,9 +103,8 @@ class Cast:
         frames = self.plan().length()
         require_frames(self.scene, frames)
         readers = [member.read_space for member in parented] + [partial(_position, obj) for obj in moving.values()]
-        series = over_time(
-            self.scene, range(self.scene.frame_start, self.scene.frame_start + frames), readers, progress
-        )
+        first = self.scene.frame_start
+        series = over_time(self.scene, range(first, first + frames), readers, progress)
         for member, spaces in zip(parented, series, strict=False):
             member.space = spaces
         self.targets |= dict(zip(moving, series[len(parented) :], strict=True))

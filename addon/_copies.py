@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import notify
-from ._actions import Changes, memo_of
+from ._actions import memo_of
+from ._changes import Changes
 from ._scene import Object, Scene, refresh
 from ._spaces import scale_signs
 

@@ -33,11 +33,7 @@ class Timing:
         if not lead or not len(after) or frames[-1] > 2**16:
             return cls(frames, slice(None), interpolation)
         samples = np.insert(np.arange(len(frames)), after, after)
-        return cls(
-            np.insert(frames, after, frames[after] - lead),
-            samples,
-            np.insert(interpolation, after, _CONSTANT),
-        )
+        return cls(np.insert(frames, after, frames[after] - lead), samples, np.insert(interpolation, after, _CONSTANT))
 
 
 def curves_of(owner: Any) -> Any:

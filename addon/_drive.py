@@ -11,23 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 from .._errors import InputError, notify
 from ..descriptor._parser import parse
 from ..trajectory._trajectory import Trajectory
-from ._actions import Changes, all_or_nothing, begin_keys, memo_of, remove_keys, require_editable, seal
+from ._actions import begin_keys, memo_of, remove_keys, require_editable, seal
 from ._cast import Cast, Member, named_objects, start_lens, start_stance
+from ._changes import Changes, all_or_nothing
 from ._channels import Stance, rotation_path
 from ._curves import Timing, add_keys
 from ._intrinsics import optics_of
 from ._obstacles import obstacles
-from ._scene import (
-    Object,
-    Progress,
-    Scene,
-    as_objects,
-    evaluated,
-    no_progress,
-    refresh,
-    require_frames,
-    scene_for,
-)
+from ._scene import Object, Progress, Scene, as_objects, evaluated, no_progress, refresh, require_frames, scene_for
 
 _SHORTEST_LENS_MM = 1.0
 _MOST_KEYED_POSES = 20_000_000  # Each takes about half a kilobyte in Blender.

@@ -15,17 +15,7 @@ from ..trajectory._optics import Optics
 from ..trajectory._trajectory import Trajectory
 from ._import import RECORD, SCENE_ORIGIN
 from ._intrinsics import image_size, pinhole_of, pixel_stretch
-from ._scene import (
-    Object,
-    Progress,
-    Scene,
-    as_objects,
-    evaluated,
-    frame_rate,
-    no_progress,
-    over_time,
-    scene_for,
-)
+from ._scene import Object, Progress, Scene, as_objects, evaluated, frame_rate, no_progress, over_time, scene_for
 from ._spaces import rigid
 
 

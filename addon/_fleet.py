@@ -7,8 +7,8 @@ from mathutils import Matrix
 from .._errors import InputError
 from ..descriptor._parser import parse
 from ..trajectory._trajectory import Trajectory
-from ._actions import all_or_nothing
 from ._cast import start_lens, start_stance
+from ._changes import all_or_nothing
 from ._copies import MOST_OBJECTS, deselect, free_copy, new_collection, world_scale
 from ._drive import drive
 from ._scene import Object, Scene, refresh

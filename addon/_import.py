@@ -23,7 +23,7 @@ from .._errors import InputError, notify
 from ..trajectory._axes import z_up_from
 from ..trajectory._euler import quaternion_curves
 from ..trajectory._trajectory import Trajectory
-from ._actions import Changes, all_or_nothing
+from ._changes import Changes, all_or_nothing
 from ._copies import MOST_OBJECTS, new_collection
 from ._curves import Timing, add_keys, assign
 from ._intrinsics import image_size, lens_and_shift, pixel_stretch
@@ -182,8 +182,5 @@ class _Lenses:
     def set_render(self) -> None:
         if self._optics:
             render = self._render
-            render.resolution_x, render.resolution_y, render.resolution_percentage = (
-                *map(int, self._size),
-                100,
-            )
+            render.resolution_x, render.resolution_y, render.resolution_percentage = (*map(int, self._size), 100)
             render.pixel_aspect_x, render.pixel_aspect_y = max(self._stretch, 1), max(1 / self._stretch, 1)

@@ -7,7 +7,7 @@ import numpy as np
 from mathutils import Matrix
 from numpy.typing import NDArray
 
-from ._actions import Changes
+from ._changes import Changes
 from ._scene import Object
 
 _ROTATION = "rotation"

@@ -32,12 +32,7 @@ def pinhole_of(camera: Any, size: tuple[int, int], stretch: float) -> tuple[floa
     """`[fx fy cx cy]` of camera data."""
     span = float(_span(np.array(size), stretch, camera.sensor_fit))
     fx = camera.lens * span / (camera.sensor_height if camera.sensor_fit == "VERTICAL" else camera.sensor_width)
-    return (
-        fx,
-        fx * stretch,
-        size[0] / 2 - camera.shift_x * span,
-        size[1] / 2 + camera.shift_y * span * stretch,
-    )
+    return (fx, fx * stretch, size[0] / 2 - camera.shift_x * span, size[1] / 2 + camera.shift_y * span * stretch)
 
 
 def optics_of(objects: list[Object], lenses: NDArray[Any], scene: Scene) -> Optics | None:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from .. import kernels
 from .._errors import InputError, notify
 from ..descriptor._parser import parse
-from ._actions import Changes, all_or_nothing
 from ._cast import Cast, Member, named_objects
+from ._changes import Changes, all_or_nothing
 from ._copies import MOST_OBJECTS, adopt, deselect, free_copy, new_collection, world_scale
 from ._instances import make_point_cloud
 from ._scene import Progress, Scene, as_objects, evaluated, no_progress, scene_for
@@ -44,15 +44,7 @@ def place(
     scene = scene_for(sources, scene)
     with evaluated(scene, [*sources, *named_objects(script, scene, targets).values()]):
         cast = Cast(
-            sources,
-            script,
-            scene,
-            targets=targets,
-            forward=forward,
-            up=up,
-            seed=seed,
-            params=params,
-            count=count,
+            sources, script, scene, targets=targets, forward=forward, up=up, seed=seed, params=params, count=count
         )
         cast.watch(animate=False)
     plan = cast.plan(final=not script.places)
@@ -80,12 +72,7 @@ def place(
                 zip(kernels.to_matrix(poses) @ turn, shot.lens[rows][placed], strict=True)
             ):
                 _put_copy(
-                    member,
-                    matrix,
-                    lens,
-                    f"{member.obj.name} {number:0{len(str(len(poses) - 1))}}",
-                    collection,
-                    changes,
+                    member, matrix, lens, f"{member.obj.name} {number:0{len(str(len(poses) - 1))}}", collection, changes
                 )
                 progress((index + number / len(poses)) / len(sources))
     deselect(collection, scene)

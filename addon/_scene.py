@@ -111,10 +111,7 @@ def evaluated(scene: Scene, objects: Iterable[Object]) -> Iterator[None]:
 
 
 def over_time(
-    scene: Scene,
-    frames: Sequence[int],
-    readers: Sequence[Callable[[], Any]],
-    progress: Progress = no_progress,
+    scene: Scene, frames: Sequence[int], readers: Sequence[Callable[[], Any]], progress: Progress = no_progress
 ) -> list[NDArray[np.float64]]:
     """What each reader gives at each frame, from one pass through the scene, which is left at its own frame."""
     values: list[list[Any]] = [[] for _ in readers]

@@ -60,7 +60,7 @@ def measure(work, size, folder):
 
 
 def limits():
-    """Arrays of more than 2^31 numbers, which take 13 GB; and the drift of a very long series."""
+    """Arrays of more than 2^31 numbers, which take about 14 GB; and the drift of a very long series."""
     count = 2**27 + 1000
     poses = np.zeros((count, 7), np.float32)
     poses[:, 0], poses[:, 4] = np.arange(count, dtype=np.int32) % 9973, 1

@@ -1,4 +1,4 @@
-"""Baking, instancing and the preview, in Blender."""
+"""Baking, instancing and the preview, in Blender. The `keyframe_insert` loops take a few minutes."""
 
 import itertools
 import time
@@ -69,7 +69,7 @@ def stored_positions(_):
 def instancing():
     poses = patk3d.run(SCATTER, count=1_000_000, final=True).poses()[:, 0].astype(np.float32)
     bare = Peer(partial(bare_instances, poses[:, :3].ravel(), poses[:, 3:].ravel()), 0.5, stored_positions)
-    ours = lambda: place(bpy.data.objects[0], SCATTER, count=1_000_000)  # noqa: E731
+    ours = lambda: place(bpy.data.objects[0], SCATTER, count=1_000_000, instances=True)  # noqa: E731
     peers = {"The kernel and bare attribute writes": bare}
     yield Race("A million instances", ours, peers, stored_positions, 1e-5, partial(fresh_cameras, 1))
 

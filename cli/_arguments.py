@@ -85,12 +85,7 @@ def _add_descriptor(parser: ArgumentParser, metavar: str, meaning: str) -> None:
     parser.add_argument("--dtype", choices=("float32", "float64"), help="default: float64 where the backend has it")
     _add_resolution(parser)
     parser.add_argument(
-        "--target",
-        type=_target,
-        action="append",
-        default=[],
-        metavar="NAME=X,Y,Z",
-        help='the point called "NAME"',
+        "--target", type=_target, action="append", default=[], metavar="NAME=X,Y,Z", help='the point called "NAME"'
     )
     batch = parser.add_argument_group("batches")
     batch.add_argument("--count", type=_whole, default=1, metavar="N", help="the number of rows")

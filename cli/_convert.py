@@ -11,10 +11,7 @@ from ._terminal import tell
 
 def execute(arguments: Namespace) -> None:
     _options.protect_inputs(arguments, arguments.input, arguments.times)
-    source, target = (
-        for_reading(arguments.input, arguments.source),
-        for_writing(arguments.output, arguments.to),
-    )
+    source, target = (for_reading(arguments.input, arguments.source), for_writing(arguments.output, arguments.to))
     reading, writing = _options.file_options(arguments, source, target)
     _options.choose_backend(arguments)
     shot = read_as(source, arguments.input, reading)

@@ -47,10 +47,7 @@ def draw(shot: Trajectory, cuts: NDArray[Any] | None, title: str, total_rows: in
     _draw_shot(perspective, view, lines, shot)
     perspective.set_title("In perspective", color=_INK, fontsize=10)
     seen = view(np.concatenate([points, points * (1, 1, 0) + (0, 0, low[2]), [np.clip(0, low, high)]]))
-    middle, half = (
-        (np.nanmax(seen, 0) + np.nanmin(seen, 0)) / 2,
-        (np.nanmax(seen, 0) - np.nanmin(seen, 0)) / 2,
-    )
+    middle, half = ((np.nanmax(seen, 0) + np.nanmin(seen, 0)) / 2, (np.nanmax(seen, 0) - np.nanmin(seen, 0)) / 2)
     half = 1.15 * max(half / _SHAPE) * _SHAPE
     perspective.set(xlim=middle[0] + [-half[0], half[0]], ylim=middle[1] + [-half[1], half[1]], aspect="equal")
     perspective.set_axis_off()
@@ -80,13 +77,7 @@ def _viewpoint(low: NDArray[Any], high: NDArray[Any]) -> View:
 
 
 def _draw_ground(
-    axes: Axes,
-    view: View,
-    lines: Sketch,
-    shot: Trajectory,
-    low: NDArray[Any],
-    high: NDArray[Any],
-    names: list[str],
+    axes: Axes, view: View, lines: Sketch, shot: Trajectory, low: NDArray[Any], high: NDArray[Any], names: list[str]
 ) -> None:
     """A grid under the shot, with the path's shadow and a plumb line from each camera."""
     reach = (high - low).max()
@@ -129,12 +120,7 @@ def _draw_shot(axes: Axes, view: View, lines: Sketch, shot: Trajectory) -> None:
         colours = _COLOURS(np.linspace(0, 1, len(stretches)))
         axes.add_collection(LineCollection(stretches, colors=colours, linewidths=2.2, capstyle="round"))
         axes.plot(
-            *view(lines.ticks[0]).T,
-            "o",
-            color="white",
-            markeredgecolor=_INK,
-            markersize=3.5,
-            markeredgewidth=0.7,
+            *view(lines.ticks[0]).T, "o", color="white", markeredgecolor=_INK, markersize=3.5, markeredgewidth=0.7
         )
     elif frames > lines.shown.size:
         axes.plot(*paths.reshape(-1, 2).T, ".", color=_FAINT, markersize=1.5, zorder=1)

@@ -14,15 +14,7 @@ LONGEST_TEXT = 1_000_000
 DEEPEST_NESTING = 64
 
 # What word processors make of plain characters. One for one, so that columns stay true.
-_TYPESET = {
-    "-": "−–—‐‑",
-    '"': "“”„«»″",
-    "'": "‘’‚′",
-    "*": "×·",
-    "/": "÷",
-    "°": "º˚",
-    " ": "\ufeff\u200b\u00ad",
-}
+_TYPESET = {"-": "−–—‐‑", '"': "“”„«»″", "'": "‘’‚′", "*": "×·", "/": "÷", "°": "º˚", " ": "\ufeff\u200b\u00ad"}
 _PLAIN = str.maketrans({fancy: plain for plain, all_fancy in _TYPESET.items() for fancy in all_fancy})
 _TOKEN = re.compile(
     r"""(?P<SPACE>  [^\S\n]+ | \#[^\n]* )

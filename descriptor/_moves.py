@@ -18,15 +18,7 @@ _VELOCITIES = {
     Effect.SWIRL: REAL.swirl,
     Effect.PAN: REAL.pan - Z,
 }
-_MOVE_THE_EYE = {
-    Effect.SLIDE,
-    Effect.DOLLY_ZOOM,
-    Effect.DRIFT,
-    Effect.SWIRL,
-    Effect.ORBIT,
-    Effect.GO,
-    Effect.FLY,
-}
+_MOVE_THE_EYE = {Effect.SLIDE, Effect.DOLLY_ZOOM, Effect.DRIFT, Effect.SWIRL, Effect.ORBIT, Effect.GO, Effect.FLY}
 _CHANGE_THE_POSE = _MOVE_THE_EYE | {Effect.SPIN, Effect.PAN, Effect.STAND, Effect.LOOK, Effect.WATCH}
 _AIM = {Effect.LOOK, Effect.WATCH}
 _SET_THE_LENS = {Effect.ZOOM, Effect.DOLLY_ZOOM}

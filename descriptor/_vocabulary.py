@@ -36,9 +36,7 @@ FRAME_UNITS = ("frame", "frames")
 
 DISTANCE = Quantity("a distance", "2 or 50 cm", _METRES)
 ANGLE = Quantity(
-    "an angle",
-    "90 or 1.5 rad",
-    {"°": 1} | _units(deg_degs_degree_degrees=1, rad_rads_radian_radians=180 / math.pi),
+    "an angle", "90 or 1.5 rad", {"°": 1} | _units(deg_degs_degree_degrees=1, rad_rads_radian_radians=180 / math.pi)
 )
 TIME = Quantity(
     "a time",

@@ -86,11 +86,7 @@ class _Reader:
             number, model, width, height = cursor.take("IiQQ")
             if not (name := _MODEL_NAMES.get(model)):
                 raise FileError(f"{cursor.where}: {model} is not a known camera model.")
-            yield (
-                number,
-                Camera(name, width, height, cursor.take(f"{MODELS[name].parameters}d")),
-                cursor.where,
-            )
+            yield (number, Camera(name, width, height, cursor.take(f"{MODELS[name].parameters}d")), cursor.where)
 
     def images(self, path: Path) -> Iterator[Image]:
         for cursor in _records(path, 73):

@@ -106,11 +106,7 @@ class _Reader:
         for line in _lines(path):
             _, rig, pose = line.whole("the frame's id"), line.whole("the rig's id"), line.pose()
             for _ in range(line.whole("the number of images")):
-                kind, sensor, image = (
-                    line.word("a sensor's type"),
-                    line.whole("its id"),
-                    line.whole("an image's id"),
-                )
+                kind, sensor, image = (line.word("a sensor's type"), line.whole("its id"), line.whole("an image's id"))
                 if kind == "CAMERA":
                     yield Exposure(rig, sensor, image, pose, line.where)
 

@@ -46,11 +46,7 @@ class Options:
     times: Path | None = None
 
     def __post_init__(self) -> None:
-        for value, check in (
-            (self.axes, check_axes),
-            (self.fps, check_fps),
-            (self.resolution, check_resolution),
-        ):
+        for value, check in ((self.axes, check_axes), (self.fps, check_fps), (self.resolution, check_resolution)):
             if value is not None:
                 check(value)  # type: ignore[arg-type]
         for name, choices in (("quaternion", QUATERNION_ORDERS), ("rotation_order", ORDERS)):

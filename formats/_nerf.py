@@ -46,11 +46,7 @@ def _optics(document: Document, image_size: tuple[int, int] | None) -> tuple[Opt
     rule *= bool(image_size is None and np.isnan(size).any())
     size = _either(size, assumed)
     angles = np.c_[number("camera_angle_x"), number("camera_angle_y")]
-    require(
-        ~((angles < 1e-9) | (angles >= np.pi)),
-        document.error,
-        "a camera angle must be between 0 and π radians",
-    )
+    require(~((angles < 1e-9) | (angles >= np.pi)), document.error, "a camera angle must be between 0 and π radians")
     focal = _either(np.c_[number("fl_x"), number("fl_y")], size / 2 / np.tan(angles / 2))
     if np.isnan(focal).all():
         return None, ""

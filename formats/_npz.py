@@ -25,15 +25,7 @@ from ._npy import read_array
 VERSION = 1
 
 _BEST_COMPRESSION = 1100  # Deflate cannot do better.
-_ZIP_ERRORS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    NotImplementedError,
-    RuntimeError,
-    ValueError,
-    OverflowError,
-)
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OverflowError)
 
 
 def write(shot: Trajectory, path: Path, options: Options, stage: Staging) -> None:

@@ -89,10 +89,7 @@ class Column:
         plain = cell.replace(",", ".")
         if _ANY_THOUSANDS.fullmatch(cell):
             if cell[-4] not in marks:
-                plain, cause = (
-                    "",
-                    f"{cell!r} could have a decimal mark or a thousands mark; save it without grouping",
-                )
+                plain, cause = ("", f"{cell!r} could have a decimal mark or a thousands mark; save it without grouping")
         elif grouped := _GROUPED.fullmatch(cell):
             plain = cell.replace(grouped["gap"], "").replace(",", ".")
         if is_number(plain) and abs(float(plain)) < 1e30:

@@ -24,19 +24,7 @@ _LATEST_SECONDS = 1e15
 
 def read(path: Path, options: Options) -> Trajectory:
     records = Records(path, [8], _COLUMNS)
-    if options.quaternion:
-        columns, rule = (
-            _ORDERS[options.quaternion],
-            f"The quaternions were taken as {options.quaternion}, as asked.",
-        )
-    elif named := _named_columns(records.layout):
-        columns, rule = (
-            named,
-            "" if named == _ORDERS["xyzw"] else "The columns are in the order that its header gives.",
-        )
-    else:
-        columns = _ORDERS["xyzw"]
-        rule = "Its columns have no names, so w is taken to be last; if it is first, use --quaternion wxyz."
+    columns, rule = _columns(records.layout, options.quaternion)
     values = records.values[:, columns]
     times = values[:, 0]
     if times.min() > _LATEST_SECONDS:
@@ -44,6 +32,15 @@ def read(path: Path, options: Options) -> Trajectory:
         times = times / 1e9
     poses = from_quaternions(values[:, 1:4], values[:, 4:], records.error)
     return one_row(poses, "opencv", options, times)._with(source=rule)
+
+
+def _columns(layout: Layout, order: str | None) -> tuple[list[int], str]:
+    """Where the numbers are, and a sentence on how that was decided, unless it goes without saying."""
+    if order:
+        return _ORDERS[order], f"The quaternions were taken as {order}, as asked."
+    if named := _named_columns(layout):
+        return named, "" if named == _ORDERS["xyzw"] else "The columns are in the order that its header gives."
+    return _ORDERS["xyzw"], "Its columns have no names, so w is taken to be last. If not, use --quaternion wxyz."
 
 
 def _named_columns(layout: Layout) -> list[int] | None:

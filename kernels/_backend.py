@@ -123,11 +123,7 @@ def _choose(request: str, float64: bool) -> tuple[str, _probe.Finding, str]:
         if not problem and float64 and not finding.float64:
             problem = "it has no float64, which this work needs (pass float32 arrays or use the CPU)"
         if not problem:
-            return (
-                name,
-                finding,
-                "it is the first GPU that works" if request == "auto" else "it was asked for",
-            )
+            return (name, finding, "it is the first GPU that works" if request == "auto" else "it was asked for")
         if request != "auto":
             raise BackendError(f"The {name} backend cannot be used: {problem}.")
         passed_over.append(f"{name}: {problem}")

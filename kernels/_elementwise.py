@@ -49,12 +49,7 @@ def elementwise(operation: str, operands: Sequence[Operand], result: Kind, out: 
 
 
 def _launch(
-    this: Call,
-    operation: str,
-    kinds: list[Kind],
-    batches: list[tuple[int, ...]],
-    inputs: list[Buffer],
-    out: Buffer,
+    this: Call, operation: str, kinds: list[Kind], batches: list[tuple[int, ...]], inputs: list[Buffer], out: Buffer
 ) -> None:
     batch = np.broadcast_shapes(*batches)
     count = math.prod(batch)

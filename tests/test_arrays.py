@@ -12,8 +12,7 @@ pytestmark = pytest.mark.usefixtures("backend")
 
 
 @pytest.mark.parametrize(
-    ("left", "right"),
-    [((), ()), ((5,), ()), ((), (5,)), ((4, 1), (3,)), ((2, 1, 3), (1, 4, 1)), ((1, 1), (1,))],
+    ("left", "right"), [((), ()), ((5,), ()), ((), (5,)), ((4, 1), (3,)), ((2, 1, 3), (1, 4, 1)), ((1, 1), (1,))]
 )
 def test_broadcasting(rng, left, right):
     a, b = random_poses(rng, *left), random_poses(rng, *right)
@@ -83,10 +82,7 @@ SHEAR = np.eye(4) + np.diag([0.5, 0, 0], 1)
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (
-            lambda: kernels.compose(np.zeros((3, 6)), IDENTITY),
-            r"a has shape \(3, 6\), but needs \(\.\.\., 7\)",
-        ),
+        (lambda: kernels.compose(np.zeros((3, 6)), IDENTITY), r"a has shape \(3, 6\), but needs \(\.\.\., 7\)"),
         (lambda: kernels.compose([IDENTITY] * 2, [IDENTITY] * 3), "Cannot broadcast"),
         (lambda: kernels.compose("forward", IDENTITY), "real numbers"),
         (lambda: kernels.compose(IDENTITY * 1j, IDENTITY), "real numbers"),
@@ -114,10 +110,7 @@ SHEAR = np.eye(4) + np.diag([0.5, 0, 0], 1)
         (lambda: kernels.inverse(IDENTITY, out=np.zeros(6)), r"shape \(6,\)"),
         (lambda: kernels.inverse(IDENTITY, out=[0] * 7), "NumPy array"),
         (lambda: kernels.inverse(IDENTITY, out=np.broadcast_to(0.0, 7)), "read-only"),
-        (
-            lambda: kernels.compose(np.broadcast_to(IDENTITY, (10**6, 1, 7)), [IDENTITY] * 10**5),
-            "more memory",
-        ),
+        (lambda: kernels.compose(np.broadcast_to(IDENTITY, (10**6, 1, 7)), [IDENTITY] * 10**5), "more memory"),
     ],
 )
 def test_bad_input_is_named(attempt, message):

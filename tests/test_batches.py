@@ -42,10 +42,7 @@ def test_place_and_rows_that_end_early():
 
 
 def test_let():
-    close(
-        path("at 0 0 0, let step2 = 8, repeat 3 { let step2 = $step2 / 2, up $STEP2, place }")[0][:, 2],
-        [4, 6, 7],
-    )
+    close(path("at 0 0 0, let step2 = 8, repeat 3 { let step2 = $step2 / 2, up $STEP2, place }")[0][:, 2], [4, 6, 7])
     poses = end("let r = random(3, 5), at $r $r random(3, 5)", count=9)
     assert (poses[:, 0, 3] == poses[:, 1, 3]).all()
     assert (poses[:, 0, 3] != poses[:, 2, 3]).all()
@@ -110,11 +107,7 @@ def test_chunks_make_up_the_whole(size):
     text = f"{VARIED} while orbit up 20 while forward 1, fly through 0 5 1, 2 2 2"
     whole, chunks = patk3d.run(text, count=3, fps=10), list(patk3d.chunks(text, count=3, fps=10, size=size))
     assert max(chunk.lens.size for chunk in chunks) <= size
-    close(
-        np.concatenate([chunk.matrices().reshape(-1, 16) for chunk in chunks]),
-        whole.matrices().reshape(-1, 16),
-        0,
-    )
+    close(np.concatenate([chunk.matrices().reshape(-1, 16) for chunk in chunks]), whole.matrices().reshape(-1, 16), 0)
     close(np.concatenate([chunk.lens.ravel() for chunk in chunks]), whole.lens.ravel(), 0)
     assert chunks[-1].times[-1] == whole.times[-1]
     assert chunks[-1].rows[-1] == 2

@@ -26,12 +26,7 @@ def blender_pixels(camera, frame=None):
     """Through the projection matrix that Blender renders with."""
     render, evaluated = bpy.context.scene.render, seen(camera, frame)
     size = np.array([render.resolution_x, render.resolution_y]) * render.resolution_percentage // 100
-    options = {
-        "x": int(size[0]),
-        "y": int(size[1]),
-        "scale_x": render.pixel_aspect_x,
-        "scale_y": render.pixel_aspect_y,
-    }
+    options = {"x": int(size[0]), "y": int(size[1]), "scale_x": render.pixel_aspect_x, "scale_y": render.pixel_aspect_y}
     projection = np.array(evaluated.calc_matrix_camera(bpy.context.evaluated_depsgraph_get(), **options))
     clip = np.c_[POINTS, np.ones(3)] @ (projection @ np.linalg.inv(unscaled(evaluated.matrix_world))).T
     return (clip[:, :2] / clip[:, 3:] * [1, -1] + 1) / 2 * size
@@ -44,13 +39,7 @@ def test_intrinsics_both_ways(scene, fit, size, aspect):
     render, camera = scene.render, add(scale=(2, 2, 2))
     (render.resolution_x, render.resolution_y), (render.pixel_aspect_x, render.pixel_aspect_y) = size, aspect
     render.resolution_percentage, data = 75, camera.data
-    data.sensor_fit, data.sensor_width, data.sensor_height, data.shift_x, data.shift_y = (
-        fit,
-        30,
-        22,
-        0.1,
-        -0.2,
-    )
+    data.sensor_fit, data.sensor_width, data.sensor_height, data.shift_x, data.shift_y = (fit, 30, 22, 0.1, -0.2)
     drive(camera, AROUND, fit_range=True)
     shot, truth = from_cameras(camera), [blender_pixels(camera, frame) for frame in range(1, 6)]
     close(shot.project(POINTS)[0][0], truth, 5e-3)
@@ -69,10 +58,7 @@ def test_a_rendered_marker_lands_where_project_says(scene, tmp_path, size):
     if bpy.app.version < (5, 0):
         glow.use_nodes = True
     shader = glow.node_tree.nodes["Principled BSDF"]
-    shader.inputs["Emission Strength"].default_value, shader.inputs["Emission Color"].default_value = (
-        1,
-        (1, 1, 1, 1),
-    )
+    shader.inputs["Emission Strength"].default_value, shader.inputs["Emission Color"].default_value = (1, (1, 1, 1, 1))
     marker.data.materials.append(glow)
     render = scene.render
     render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 32, False

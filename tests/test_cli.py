@@ -58,12 +58,7 @@ def test_npy_and_csv(cli, tmp_path):
 def test_convert_says_what_it_did(cli, tmp_path):
     (tmp_path / "a.txt").write_text("0 0 0 0 1 0 0 0\n1 2 0 0 1 0 0 0\n")
     err = cli("convert", "a.txt", "model", "--to", "colmap", "--fps", 4, "--quaternion", "wxyz").err
-    for words in (
-        "as TUM (camera to world",
-        "as COLMAP text model (world to camera",
-        "cannot hold the times",
-        "50 mm",
-    ):
+    for words in ("as TUM (camera to world", "as COLMAP text model (world to camera", "cannot hold the times", "50 mm"):
         assert words in err
     close(patk3d.read("model").poses("opencv")[0], [[x / 2, 0, 0, 1, 0, 0, 0] for x in range(5)])
 

@@ -148,15 +148,7 @@ def test_limits_refuse_under_a_cap_on_memory_and_time():
             except patk3d.Error as error:
                 print(str(error).splitlines()[0])
     """).splitlines()
-    wanted = [
-        "100,000,000 steps",
-        "100,000,000 steps",
-        "64 deep",
-        "64 deep",
-        "1,000,000",
-        "1,000 points",
-        "memory",
-    ]
+    wanted = ["100,000,000 steps", "100,000,000 steps", "64 deep", "64 deep", "1,000,000", "1,000 points", "memory"]
     assert len(printed) == len(wanted)
     assert all(words in line for words, line in zip(wanted, printed, strict=True))
 
@@ -173,22 +165,7 @@ NUMBERS = st.sampled_from(
     ["0", "1", "-1", "90", "180", "0.5", "1e-30", "1e-9", "1e14", "$i", "random(-2, 2)", "(1/$i)"]
 )
 POINTS = st.tuples(NUMBERS, NUMBERS, NUMBERS).map(" ".join) | st.sampled_from(['"a"', '"b"', "0 0 0"])
-WORDS = [
-    *PHRASES,
-    "while",
-    "over",
-    "ease",
-    "in",
-    "repeat",
-    "place",
-    "let",
-    "branch",
-    "left",
-    "up",
-    "x",
-    "s",
-    "frames",
-]
+WORDS = [*PHRASES, "while", "over", "ease", "in", "repeat", "place", "let", "branch", "left", "up", "x", "s", "frames"]
 SOUP = st.lists(st.sampled_from([*WORDS, *'(){}[],;\n-*/%=."$']) | NUMBERS | POINTS, max_size=12).map(" ".join)
 
 
@@ -200,8 +177,7 @@ def parts(draw):
 
 
 MOVES = st.tuples(
-    st.lists(parts(), min_size=1, max_size=3).map(" while ".join),
-    st.sampled_from(["", "over 0 s", "over 2 s"]),
+    st.lists(parts(), min_size=1, max_size=3).map(" while ".join), st.sampled_from(["", "over 0 s", "over 2 s"])
 )
 SENTENCES = st.lists(MOVES.map(" ".join), min_size=1, max_size=3).map(", ".join)
 

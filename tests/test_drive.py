@@ -49,11 +49,7 @@ def test_no_flip_between_keys(mode, start, move):
     camera, text = add(rotation_mode=mode), f"{start}, {move} over 24 frames"
     drive(camera, text)
     halves = np.array([world(camera, 1.5 + frame) for frame in range(24)])
-    close(
-        halves,
-        patk3d.run(text, fps=24).resample(48).matrices()[0, 1::2],
-        1e-5 if mode == "QUATERNION" else 0.15,
-    )
+    close(halves, patk3d.run(text, fps=24).resample(48).matrices()[0, 1::2], 1e-5 if mode == "QUATERNION" else 0.15)
     if mode == "QUATERNION":
         values = keys(camera, "rotation_quaternion")
         assert ((values[1:] * values[:-1]).sum(axis=1) > 0).all()
@@ -163,11 +159,7 @@ def test_baking_again_replaces_our_keys_and_keeps_the_start():
     world(camera, 49)
     camera.rotation_mode = "QUATERNION"
     drive(camera, "forward 1")
-    assert (camera.data.lens, camera.data.animation_data, keys(camera, "rotation_euler").size) == (
-        50,
-        None,
-        0,
-    )
+    assert (camera.data.lens, camera.data.animation_data, keys(camera, "rotation_euler").size) == (50, None, 0)
     assert clear(camera) == 1
     assert (camera.location[:], camera.animation_data, len(bpy.data.actions)) == ((0, 0, 5), None, 0)
 
@@ -185,12 +177,7 @@ def test_the_users_animation_survives():
         drive(camera, "forward 1 while zoom to 20")
     drive(camera, "forward 2 while zoom to 30")
     after = seen(camera, 25)
-    assert (after.scale[0], after.data.clip_end, after.data.lens, after.location[:]) == (
-        3,
-        20,
-        30,
-        (0, 0, -2),
-    )
+    assert (after.scale[0], after.data.clip_end, after.data.lens, after.location[:]) == (3, 20, 30, (0, 0, -2))
     assert seen(sibling).location[:] == (9, 9, 9)
     clear(camera)
     assert camera.animation_data.action == action

@@ -72,10 +72,7 @@ def test_evo_reads_what_we_write(tmp_path):
     shot = patk3d.run(SHOT, dtype=np.float32)
     patk3d.write(shot, tmp_path / "a.tum")
     patk3d.write(shot, tmp_path / "a.txt", "kitti")
-    tum, kitti = (
-        evo.read_tum_trajectory_file(tmp_path / "a.tum"),
-        evo.read_kitti_poses_file(tmp_path / "a.txt"),
-    )
+    tum, kitti = (evo.read_tum_trajectory_file(tmp_path / "a.tum"), evo.read_kitti_poses_file(tmp_path / "a.txt"))
     for theirs in (tum, kitti):
         assert theirs.check()[0]
         close(theirs.poses_se3, shot.matrices()[0] @ FLIP, 1e-6)
@@ -95,11 +92,7 @@ def test_we_read_what_evo_writes(tmp_path, rng):
 
 def assert_same_model(shot, model):
     images = sorted(model.images.values(), key=lambda image: image.name)
-    close(
-        [image.cam_from_world().inverse().matrix() for image in images],
-        shot.matrices("opencv")[0, :, :3],
-        1e-9,
-    )
+    close([image.cam_from_world().inverse().matrix() for image in images], shot.matrices("opencv")[0, :, :3], 1e-9)
     close([image.camera.calibration_matrix() for image in images], shot.intrinsics()[0], 1e-9)
     close([(image.camera.width, image.camera.height) for image in images], shot.resolution[0], 0)
     return images
@@ -110,11 +103,7 @@ def test_pycolmap_sees_a_point_where_we_do(tmp_path, form):
     shot = patk3d.run(SHOT, resolution=(600, 800))
     patk3d.write(shot, tmp_path, form)
     model = pycolmap.Reconstruction(tmp_path)
-    close(
-        [image.project_point(POINT) for image in assert_same_model(shot, model)],
-        shot.project(POINT)[0][0],
-        1e-8,
-    )
+    close([image.project_point(POINT) for image in assert_same_model(shot, model)], shot.project(POINT)[0][0], 1e-8)
 
 
 def synthetic(**settings):
@@ -242,9 +231,7 @@ def test_real_trajectories_against_evo(samples, name, reader):
     shot, theirs = patk3d.read(samples / name), reader(samples / name)
     close(shot.matrices("opencv")[0], theirs.poses_se3, 1e-6 if "kitti" in name else 1e-9)
     close(
-        shot.times,
-        np.loadtxt(samples / "kitti/KITTI_00_gt_times.txt") if "kitti" in name else theirs.timestamps,
-        3e-7,
+        shot.times, np.loadtxt(samples / "kitti/KITTI_00_gt_times.txt") if "kitti" in name else theirs.timestamps, 3e-7
     )
 
 
@@ -255,11 +242,7 @@ def test_a_real_colmap_model_against_pycolmap(samples, tmp_path):
     model, shot = pycolmap.Reconstruction(tmp_path), patk3d.read(samples / "colmap/sceaux_txt_head")
     images = sorted(model.images.values(), key=lambda image: image.name)
     assert shot.names == tuple(image.name for image in images)
-    close(
-        [image.cam_from_world().inverse().matrix() for image in images],
-        shot.matrices("opencv")[0, :, :3],
-        3e-5,
-    )
+    close([image.cam_from_world().inverse().matrix() for image in images], shot.matrices("opencv")[0, :, :3], 3e-5)
     close(images[0].camera.calibration_matrix(), shot.intrinsics()[0, 0], 1e-9)
 
 

@@ -1,5 +1,6 @@
 """The operators, the preview's data and the stored settings. tools/make_pictures.py clicks the real window."""
 
+import re
 from types import SimpleNamespace
 from unittest.mock import MagicMock
 
@@ -209,7 +210,7 @@ def test_version_1_settings_open_whole_and_run_nothing():
         bpy.ops.patk3d.clear()
         print(camera.animation_data.action.name)
     """).splitlines()
-    assert [line for line in printed if not line.startswith(("Info", "Read blend", "Warning: Library file"))] == [
+    assert [line for line in printed if not re.search("Info|Read blend|Library file", line)] == [
         "forward 2 while zoom to 85 True 1 AUTO",
         "1 True up 1, place 2 7 -X OBJECTS",
         "False //rows.csv Steps 2",

@@ -136,8 +136,7 @@ def test_a_flight_there_and_back_is_finite():
 
 def test_lens_and_zoom():
     close(
-        patk3d.run("wait 1 s, lens 35 mm, zoom to 85 mm, lens 25 over 1 s", fps=2).lens,
-        [[50, 50, 35, 60, 85, 55, 25]],
+        patk3d.run("wait 1 s, lens 35 mm, zoom to 85 mm, lens 25 over 1 s", fps=2).lens, [[50, 50, 35, 60, 85, 55, 25]]
     )
 
 
@@ -167,11 +166,7 @@ def test_a_named_point_is_the_point():
 
 @pytest.mark.parametrize(
     "moves",
-    [
-        'look at "Car", wait 2 s',
-        'look at "Car", dolly in 1, orbit left 90',
-        'up 2 while looking at "Car" over 2 s',
-    ],
+    ['look at "Car", wait 2 s', 'look at "Car", dolly in 1, orbit left 90', 'up 2 while looking at "Car" over 2 s'],
 )
 def test_a_moving_target_is_followed(moves):
     track = np.linspace([0, -3, 0], [1, 5, 1], 49)

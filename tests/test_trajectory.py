@@ -9,11 +9,7 @@ from support import IDENTITY, close, random_poses
 import patk3d
 
 # Forward and up, in each convention's own axes.
-AXES = {
-    "blender": ([0, 0, -1], [0, 1, 0]),
-    "opencv": ([0, 0, 1], [0, -1, 0]),
-    "observer": ([-1, 0, 0], [0, 0, 1]),
-}
+AXES = {"blender": ([0, 0, -1], [0, 1, 0]), "opencv": ([0, 0, 1], [0, -1, 0]), "observer": ([-1, 0, 0], [0, 0, 1])}
 
 
 @pytest.mark.parametrize(("given", "wanted"), list(itertools.product(AXES, AXES)))

@@ -13,11 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-WHEEL_TAGS = {
-    "linux-x64": "manylinux_2_27_x86_64",
-    "windows-x64": "win_amd64",
-    "macos-arm64": "macosx_11_0_arm64",
-}
+WHEEL_TAGS = {"linux-x64": "manylinux_2_27_x86_64", "windows-x64": "win_amd64", "macos-arm64": "macosx_11_0_arm64"}
 PYTHONS = ("3.11", "3.13")  # Blender 4.2 to 5.0, and 5.1 on.
 # Taichi and what it needs, but for NumPy, which Blender has.
 PURE_WHEELS = ("colorama", "dill", "rich", "markdown-it-py", "mdurl", "pygments")

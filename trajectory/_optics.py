@@ -41,10 +41,7 @@ class Optics:
         cls, pinhole: ArrayLike, resolution: ArrayLike, sensor_mm: ArrayLike = DEFAULT_SENSOR_MM
     ) -> "Optics":
         """From `[fx fy cx cy]` in pixels."""
-        numbers, size = (
-            as_numbers(pinhole, "intrinsics").astype(np.float64),
-            check_resolution(resolution, each=True),
-        )
+        numbers, size = (as_numbers(pinhole, "intrinsics").astype(np.float64), check_resolution(resolution, each=True))
         if not ((np.abs(numbers) < 1e15).all() and (numbers[..., :2] > 1e-9).all()):
             raise InputError("Focal lengths must be above zero, and all intrinsics finite.")
         fx, fy, sensor = numbers[..., 0], numbers[..., 1], np.asarray(sensor_mm, float)

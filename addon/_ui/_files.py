@@ -159,10 +159,7 @@ class PATK3D_OT_export_poses(bpy.types.Operator):
             up = _unless_auto(self.up) or ("Z" if format.name == "chan" else None)
             shot = from_cameras(cameras, up=up, scene=context.scene, progress=progress)
             options = _options(
-                format,
-                fps=frame_rate(context.scene),
-                rotation_order=self.rotation_order,
-                overwrite=self.overwrite,
+                format, fps=frame_rate(context.scene), rotation_order=self.rotation_order, overwrite=self.overwrite
             )
             return write_as(format, [shot], shot.shape, as_path(bpy.path.abspath(self.filepath)), options)
 

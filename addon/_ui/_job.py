@@ -68,11 +68,7 @@ class Job:
     def options(self) -> dict[str, Any]:
         table, forward = self.table_version, self.settings.forward
         params = _table(*table, self.text) if table else None
-        return {
-            "seed": self.settings.seed,
-            "params": params,
-            "forward": None if forward == "AUTO" else forward,
-        }
+        return {"seed": self.settings.seed, "params": params, "forward": None if forward == "AUTO" else forward}
 
     @property
     def rows(self) -> int:

@@ -81,11 +81,7 @@ class PATK3D_OT_add_move(_Edit, bpy.types.Operator):
 
     def execute(self, context: Any) -> set[str]:
         job = Job.of(context)
-        in_text, before, words = (
-            job.settings.use_text and job.settings.text,
-            job.text.rstrip(" ,\n"),
-            self.words,
-        )
+        in_text, before, words = (job.settings.use_text and job.settings.text, job.text.rstrip(" ,\n"), self.words)
         continues = words.startswith(("while ", "over ", "ease"))
         joint = " " if continues and "#" not in before.rpartition("\n")[2] else "\n" if in_text else ", "
         text = before + joint + words if before else "forward 2 " * continues + words

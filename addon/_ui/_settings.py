@@ -37,10 +37,7 @@ class Settings(bpy.types.PropertyGroup):
         update=_edited,
     )
     text: PointerProperty(
-        name="Text",
-        description="The Text block that holds the descriptor",
-        type=bpy.types.Text,
-        update=_edited,
+        name="Text", description="The Text block that holds the descriptor", type=bpy.types.Text, update=_edited
     )
     fit_range: BoolProperty(
         name="Fit Frame Range",
@@ -75,11 +72,7 @@ class Settings(bpy.types.PropertyGroup):
         update=_edited,
     )
     seed: IntProperty(
-        name="Seed",
-        description="Picks the values of random, normal and shaking",
-        min=0,
-        options=set(),
-        update=_edited,
+        name="Seed", description="Picks the values of random, normal and shaking", min=0, options=set(), update=_edited
     )
     table: StringProperty(
         name="Table",

@@ -56,13 +56,7 @@ def describe(objects: list[Any]) -> str:
 def _place(job: Job, scene: Scene, progress: Progress) -> str:
     instances = {"OBJECTS": False, "INSTANCES": True}.get(job.settings.place_as)
     copies = place(
-        job.objects,
-        job.text,
-        count=job.rows,
-        instances=instances,
-        scene=scene,
-        progress=progress,
-        **job.options,
+        job.objects, job.text, count=job.rows, instances=instances, scene=scene, progress=progress, **job.options
     )
     _replace_copies(job, copies, scene)
     return f"Placed copies of {describe(job.objects)} in '{copies.name}'"

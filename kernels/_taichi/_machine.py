@@ -1,17 +1,6 @@
 """The interpreter of `_program`'s instructions: one thread a row."""
 
-from .._program import (
-    INT,
-    JOB,
-    LARGEST_NUMBER,
-    MOST_FRAMES,
-    MOVE,
-    REAL,
-    STATE,
-    Fault,
-    Mode,
-    Op,
-)
+from .._program import INT, JOB, LARGEST_NUMBER, MOST_FRAMES, MOVE, REAL, STATE, Fault, Mode, Op
 from . import _flight as flight
 from . import _moves as moves
 from ._aim import locate
