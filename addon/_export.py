@@ -68,9 +68,8 @@ def from_cameras(
         timed = "time" in first or not first
     else:
         timed = all("time" in record for record in records)
-        times = (
-            np.array([record["time"] for record in records]) if timed else np.arange(len(listed)) / frame_rate(scene)
-        )
+        seconds = [record["time"] if timed else index / frame_rate(scene) for index, record in enumerate(records)]
+        times = np.array(seconds)
         names = names if len(names) == len(listed) or timed else [camera.name for camera in listed]
     return Trajectory._of(poses, "observer", times, optics, timed, tuple(names) if len(names) == len(times) else None)
 

@@ -71,9 +71,8 @@ def to_cameras(
                 camera = _new_camera(_camera_name(shot, name, row, frames.start), collection, changes)
                 _set(camera, "location", poses[row, frames, :3], timing, changes)
                 _set(camera, "rotation_quaternion", quaternion_curves(poses[row, frames, 3:]), timing, changes)
-                record = {"version": 1, "up": up, "origin": origin.tolist()} | lenses.apply(
-                    camera, row, frames, timing, changes
-                )
+                record = {"version": 1, "up": up, "origin": origin.tolist()}
+                record |= lenses.apply(camera, row, frames, timing, changes)
                 record |= {"time": float(shot.times[frames][0]), "frame": scene.frame_start} if shot._timed else {}
                 record |= {"names": json.dumps(shot.names[frames])} if shot.names else {}
                 camera[RECORD] = record

@@ -45,9 +45,8 @@ def as_objects(objects: Any) -> list[Object]:
     """One object, several, or a collection's in order of name."""
     if isinstance(objects, bpy.types.Collection):
         objects = in_name_order(objects.all_objects)
-    listed = (
-        list(objects) if isinstance(objects, Iterable) and not isinstance(objects, str | bpy.types.ID) else [objects]
-    )
+    several = isinstance(objects, Iterable) and not isinstance(objects, str | bpy.types.ID)
+    listed = list(objects) if several else [objects]
     for obj in listed:
         if not isinstance(obj, bpy.types.Object):
             raise InputError(f"Blender objects are needed here, not {type(obj).__name__}.")

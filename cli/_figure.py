@@ -148,16 +148,11 @@ def _caption(figure: Figure, beside: Axes, shot: Trajectory, lines: Sketch, titl
         facts.append(" to ".join(dict.fromkeys(f"{mm:.0f}" for mm in (shot.lens.min(), shot.lens.max()))) + " mm")
     figure.supxlabel("   ·   ".join(facts), color=_FAINT, fontsize=9)
     if rows * frames > 1:
-        span = (
-            (shot.rows[0], shot.rows[-1], "row")
-            if rows > 1
-            else (0, duration, "seconds")
-            if shot._timed
-            else (0, frames - 1, "pose")
-        )
-        bar = figure.colorbar(
-            ScalarMappable(Normalize(*span[:2]), _COLOURS), ax=beside, shrink=0.5, aspect=30, pad=0.01
-        )
-        bar.set_label(span[2], color=_FAINT, fontsize=8)
+        first, last, unit = (0, duration, "seconds") if shot._timed else (0, frames - 1, "pose")
+        if rows > 1:
+            first, last, unit = shot.rows[0], shot.rows[-1], "row"
+        scale = ScalarMappable(Normalize(first, last), _COLOURS)
+        bar = figure.colorbar(scale, ax=beside, shrink=0.5, aspect=30, pad=0.01)
+        bar.set_label(unit, color=_FAINT, fontsize=8)
         bar.ax.tick_params(colors=_FAINT, length=0, labelsize=8)
         bar.ax.spines[:].set_visible(False)

@@ -25,6 +25,7 @@ from ._vocabulary import (
 )
 
 MOST_FLIGHT_POINTS = 1000
+MOST_PARTS = 100
 _CONTINUATIONS = ("while", "with", *DURATION_WORDS, *EASE_WORDS)
 
 
@@ -110,6 +111,8 @@ class _Parser:
         while word := self._continuation() or (self._and_another_part() if parts[1:] else ""):
             opening = tokens.last.span
             if word == "while":
+                if len(parts) == MOST_PARTS:
+                    raise self._source.error(opening, f"A move has at most {MOST_PARTS} parts.")
                 tokens.skip(["\n"])
                 parts.append(self._part())
             elif word in DURATION_WORDS:

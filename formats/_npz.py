@@ -47,10 +47,8 @@ class _Archive:
                     raise FileError(f"{path} is not a patk3d .npz. Save other tools' matrices as a .npy.")
                 for member in archive.infolist():
                     ratio = 1 if member.compress_type == zipfile.ZIP_STORED else _BEST_COMPRESSION
-                    size, name = (
-                        min(member.file_size, ratio * path.stat().st_size),
-                        member.filename.removesuffix(".npy"),
-                    )
+                    size = min(member.file_size, ratio * path.stat().st_size)
+                    name = member.filename.removesuffix(".npy")
                     with archive.open(member) as stream:
                         self.arrays[name] = read_array(stream, size, f"{path}, array {name!r}")
         except _ZIP_ERRORS as error:

@@ -37,14 +37,11 @@ def read(
 def read_as(format: Format, path: Path, options: Options) -> Trajectory:
     format.check(options)
     shot = format.read(path, options)
-    if options.resolution is not None:
-        optics = (
-            shot._optics.resized(options.resolution)
-            if shot._optics
-            else Optics.of_lens(DEFAULT_FOCAL_MM, options.resolution)
-        )
-        assumed = "" if shot._optics else f" It holds no lens, so {DEFAULT_FOCAL_MM:g} mm is assumed."
-        shot = shot._with(optics=optics, source=(shot.source + assumed).strip())
+    if options.resolution is not None and shot._optics:
+        shot = shot._with(optics=shot._optics.resized(options.resolution))
+    elif options.resolution is not None:
+        assumed = f"{shot.source} It holds no lens, so {DEFAULT_FOCAL_MM:g} mm is assumed.".strip()
+        shot = shot._with(optics=Optics.of_lens(DEFAULT_FOCAL_MM, options.resolution), source=assumed)
     source = f"Read {count_poses(shot.shape)} from {path} as {format.describe(options)}. {shot.source}".strip()
     logging.getLogger("patk3d").info(source)
     return shot._with(source=source)

@@ -64,6 +64,7 @@ def test_an_error_shows_the_place():
         ("fly through 1 0 0", "already is"),
         ("orbit up 5 while orbit up 5 around 0 1 0", "only one point"),
         ("orbit up 1e9 while forward 1", "turns"),
+        pytest.param("up 1" + " while up 1" * 100, "100 parts", id="parts"),
         ("lens 0", "more than zero"),
         ("dolly zoom in 1", "in front"),
         ("repeat 2.5 { up 1 }", "whole number"),

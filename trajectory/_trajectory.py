@@ -164,15 +164,10 @@ class Trajectory:
         times, before, after, fraction = even_samples(self._times, check_fps(fps))
         require_memory((3 * self.shape[0], len(times), 7), self._poses.dtype)
         poses = kernels.interpolate(self._poses[:, before], self._poses[:, after], fraction.astype(self._poses.dtype))
-        optics = self._optics and self._optics.along(
-            1, lambda values: values[:, np.where(fraction < 0.5, before, after)]
-        )
-        if (
-            optics
-            and self._optics
-            and (self.resolution == self.resolution[:, :1]).all()
-            and np.ptp(self.lens, axis=1).any()
-        ):
+        nearest = np.where(fraction < 0.5, before, after)
+        optics = self._optics and self._optics.along(1, lambda values: values[:, nearest])
+        one_camera = (self.resolution == self.resolution[:, :1]).all()
+        if optics and one_camera and np.ptp(self.lens, axis=1).any():  # A zoom is smooth; other optics are not.
             optics = optics.with_lens(self.lens[:, before] * (1 - fraction) + self.lens[:, after] * fraction)
         if self._names:
             notify("Resampled frames are new ones, so the image names were dropped.")

@@ -51,9 +51,8 @@ class Job:
         settings = owner.patk3d
         if settings.version > VERSION:
             raise InputError(f"The settings of '{owner.name}' are from a newer patk3d. Upgrade the extension.")
-        chosen = (
-            settings.collection.all_objects if settings.collection else context.view_layer.objects.selected or [owner]
-        )
+        selection = context.view_layer.objects.selected or [owner]
+        chosen = settings.collection.all_objects if settings.collection else selection
         written = (settings.text.as_string() if settings.text else "") if settings.use_text else settings.descriptor
         return cls(settings, in_name_order(chosen), text or written)
 

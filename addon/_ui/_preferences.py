@@ -33,9 +33,8 @@ def start_backend() -> None:
             _State.applied = wanted
         _backend.current()
     except BackendError as error:
-        _State.problem = (
-            f"{error} Choose another backend in the add-on's preferences." if wanted != "auto" else str(error)
-        )
+        advice = "" if wanted == "auto" else " Choose another backend in the add-on's preferences."
+        _State.problem = f"{error}{advice}"
         raise
     _State.problem = ""
 
