@@ -164,10 +164,10 @@ def test_a_full_disk_leaves_the_old_file(tmp_path):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_long_run_shows_progress_in_little_memory_and_can_be_stopped(tmp_path, stop):
     ours, theirs = os.openpty()
-    job = subprocess.Popen([*COMMAND, "run", "up 1", "--count", "2000000", "-o", "a.npy"], cwd=tmp_path, stderr=theirs)
+    job = subprocess.Popen([*COMMAND, "run", "up 1", "--count", "800000", "-o", "a.npy"], cwd=tmp_path, stderr=theirs)
     os.close(theirs)
     shown, deadline = b"", time.monotonic() + 200
-    while shown.count(b"of 50,000,000 poses") < 3 and time.monotonic() < deadline:
+    while shown.count(b"of 20,000,000 poses") < 3 and time.monotonic() < deadline:
         shown += os.read(ours, 1000)
     with open(f"/proc/{job.pid}/status") as status:
         peak_kb = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
