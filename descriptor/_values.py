@@ -55,7 +55,8 @@ class Values:
             x, y, z = map(Term, track.positions[0].tolist())
             return x, y, z, Term(0.0)
         address = self._asm.take_reals(4)
-        self._asm.assign(address + 3, Term(float(track.offset)))
+        # The pass that only counts frames locates nothing, so it needs a position to be there already.
+        self._asm.assign(address, *map(Term, track.positions[0].tolist()), Term(float(track.offset)))
         return self._located(address, frames_from_now)
 
     def subject(self) -> Place:

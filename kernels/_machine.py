@@ -58,7 +58,7 @@ class Cohort:
         program = machine.program
         with session(machine.dtype) as device:
             self._cells = device.upload(cells.astype(device.dtype, copy=False))
-            self._reals = device.scratch(len(rows) * program.reals)
+            self._reals = device.zeros(len(rows) * program.reals)
             self._ints = device.zeros(len(rows) * program.ints, np.int32)
         self._job = job = np.zeros(JOB.size, np.int32)
         job[JOB.mode], job[JOB.first_row], job[JOB.columns] = mode, rows.start, cells.shape[1]

@@ -42,10 +42,6 @@ class Session:
         except RuntimeError as error:
             raise BackendError(f"The GPU has no memory left for {size:,} more numbers: {error}") from error
 
-    def scratch(self, size: int) -> Buffer:
-        """As `zeros`, for a kernel that writes before it reads."""
-        return np.empty(size, self.dtype) if self.on_cpu else self.zeros(size)
-
     def upload(self, array: NDArray[Any]) -> Buffer:
         """`array`, flat, where the kernels run. On the CPU that is the array itself."""
         flat = np.ascontiguousarray(array).reshape(-1)

@@ -174,6 +174,11 @@ def test_a_moving_target_is_followed(moves):
     close(forwards, (track - positions) / np.linalg.norm(track - positions, axis=1, keepdims=True), 1e-9)
 
 
+def test_a_moving_target_does_not_inherit_what_was_in_memory():
+    text = 'branch { let a = 1e15, let b = 1e15 }, orbit right 3600 around "Car", move to "Car" over 1 s'
+    close(path(text, targets={"Car": [[0, 1, 0], [0, 2, 0]]})[0][-1], [0, 2, 0])
+
+
 def test_an_orbit_goes_along_with_a_moving_pivot():
     track = np.linspace([0, 0, 0], [9, 0, 0], 25)
     positions, _, _ = path('at 2 0 0, orbit right 360 around "Car", turn 5', targets={"Car": track})
