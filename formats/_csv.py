@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FileError
-from .._files import Staging
 from .._names import column_key
 from ..trajectory._optics import Optics
 from ..trajectory._trajectory import Trajectory
@@ -53,11 +52,6 @@ def _lines(shot: Trajectory, first_frame: int, options: Options) -> Iterator[str
     names = ['"' + "'" * name.startswith(_FORMULA_MARKS) + name.replace('"', '""') + '"' for name in shot.names]
     lines = (text for block in blocks for text in block.splitlines())
     return (f"{text},{names[index % len(names)]}\n" for index, text in enumerate(lines))
-
-
-def write(shot: Trajectory, path: Path, options: Options, stage: Staging) -> None:
-    with stage.open(path) as file:
-        stream([shot], shot.shape, file, options)
 
 
 def read(path: Path, options: Options) -> Trajectory:
@@ -132,7 +126,6 @@ FORMAT = Format(
     Holds.ROWS | Holds.TIMES | Holds.NAMES | Holds.INTRINSICS,
     _recognises,
     read,
-    write,
-    stream,
+    stream=stream,
     options=("axes",),
 )

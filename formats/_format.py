@@ -21,7 +21,6 @@ QUATERNION_ORDERS = ("xyzw", "wxyz")
 class Holds(Flag):
     """What a format can keep besides one row of poses."""
 
-    POSES = 0
     ROWS = auto()
     TIMES = auto()
     NAMES = auto()
@@ -75,13 +74,17 @@ class Format:
     holds: Holds
     recognises: Callable[[Sample], bool]
     read: Callable[[Path, Options], Trajectory]
-    write: Callable[[Trajectory, Path, Options, Staging], None] | None
-    # For a run too large for memory: takes its chunks and its (rows, frames).
+    write: Callable[[Trajectory, Path, Options, Staging], None] | None = None
+    # Instead of `write`, so that a run can be too large for memory: takes its chunks and its (rows, frames).
     stream: Callable[[Iterable[Trajectory], tuple[int, int], BinaryIO, Options], None] | None = None
     options: tuple[str, ...] = ()  # Its own, besides those that suit every format.
     least_pose_bytes: int = 16
     needs_intrinsics: bool = False
     up: str = "Z"  # What is usually up in its world, once read.
+
+    @property
+    def writable(self) -> bool:
+        return bool(self.write or self.stream)
 
     def describe(self, options: Options) -> str:
         return f"{self.title} ({self.convention.format(axes=options.camera_axes, order=options.euler_order)})"

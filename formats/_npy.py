@@ -11,7 +11,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from .._errors import FileError
-from .._files import Staging, reading
+from .._files import reading
 from .._memory import allocate
 from ..trajectory._trajectory import Trajectory
 from ._format import Format, Holds, Options
@@ -69,11 +69,6 @@ def stream(chunks: Iterable[Trajectory], shape: tuple[int, int], file: BinaryIO,
         file.write(chunk.matrices(options.camera_axes).astype("<f8", copy=False).data)
 
 
-def write(shot: Trajectory, path: Path, options: Options, stage: Staging) -> None:
-    with stage.open(path) as file:
-        stream([shot], shot.shape, file, options)
-
-
 FORMAT = Format(
     "npy",
     "NumPy matrices",
@@ -82,8 +77,7 @@ FORMAT = Format(
     Holds.ROWS,
     lambda sample: sample.head.startswith(npy.MAGIC_PREFIX),
     read,
-    write,
-    stream,
+    stream=stream,
     least_pose_bytes=128,
     options=("axes",),
 )

@@ -10,7 +10,7 @@ from ._sample import Sample
 # In the order in which they are tried: the surer a format can be of a file, the earlier.
 _MODULES = (_npz, _npy, _colmap_binary, _colmap_text, _camera_path, _nerf, _csv, _euroc, _re10k, _kitti, _chan, _tum)
 FORMATS: dict[str, Format] = {module.FORMAT.name: module.FORMAT for module in _MODULES}
-WRITABLE = [name for name, format in FORMATS.items() if format.write]
+WRITABLE = [name for name, format in FORMATS.items() if format.writable]
 
 _BY_SUFFIX = {".json": "nerf"} | {f".{name}": name for name in ("npz", "npy", "csv", "kitti", "chan", "tum")}
 
@@ -55,6 +55,6 @@ def for_writing(path: Path, name: str | None) -> Format:
             f"or name one of these formats: {', '.join(WRITABLE)}."
         )
     format = named(name)
-    if not format.write:
+    if not format.writable:
         raise InputError(f"{format.title} files can be read but not written. TUM holds the same poses.")
     return format

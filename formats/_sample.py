@@ -38,8 +38,13 @@ class Sample:
         """How many numbers most lines have, or else the first."""
         return next(iter(Counter(map(len, self.records)).most_common(1)), (0, 0))[0]
 
-    def has_json_key(self, key: str) -> bool:
+    @cached_property
+    def _json(self) -> str:
+        """All of it, since a key may come anywhere; or nothing if it is not JSON."""
         if not self.text.lstrip().startswith("{"):
-            return False
+            return ""
         with reading(self.path) as file:
-            return bool(re.search(rf'"{key}"\s*:\s*\[', decode(file.read())))
+            return decode(file.read())
+
+    def has_json_key(self, key: str) -> bool:
+        return bool(re.search(rf'"{key}"\s*:\s*\[', self._json))

@@ -41,7 +41,6 @@ def write(
 
 def write_as(format: Format, chunks: Iterable[Trajectory], shape: tuple[int, int], path: Path, options: Options) -> str:
     """`chunks` make up a trajectory of `shape`. Unless the format streams, each holds whole rows, or all."""
-    assert format.write
     format.check(options)
     paths = []
     with staging() as stage, collecting_notices() as notices:
@@ -49,10 +48,11 @@ def write_as(format: Format, chunks: Iterable[Trajectory], shape: tuple[int, int
         if format.stream:
             with stage.open(path, least_bytes=shape[0] * shape[1] * format.least_pose_bytes) as file:
                 format.stream(prepared, shape, file, options)
-        for chunk in prepared:
-            for shot, target in _files(chunk, format, path):
-                format.write(shot, target, options, stage)
-                paths.append(target)
+        elif format.write:
+            for chunk in prepared:
+                for shot, target in _files(chunk, format, path):
+                    format.write(shot, target, options, stage)
+                    paths.append(target)
     for notice in notices:  # Once each, however many rows there are.
         notify(notice)
     where = f"{paths[0]} … {paths[-1].name}" if len(paths) > 1 else paths[0] if paths else path

@@ -218,9 +218,7 @@ def run(
         row, tally = View(reals, index * job.reals, REAL), View(ints, index * job.ints, INT)
         vm = Thread(elaborate, index, job, row, tally, code, constants, tracks, cells, poses, lenses, cuts)
         at, fuel = tally.instruction, job.fuel
-        if at == 0:
-            for offset in range(REAL.facing):
-                row[offset] = float(offset == REAL.one)
+        row.one = 1.0  # All else starts as zero.
         while fuel > 0 and not tally.fault:
             fuel -= 1
             at = _execute(vm, at, fuel)
