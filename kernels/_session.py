@@ -27,8 +27,9 @@ class Session:
         from ._taichi._frontend import compiling_in
 
         module, _, function = kernel.partition(".")
-        with compiling_in(self.dtype):
-            getattr(import_module(f"._taichi._{module}", __package__), function)(*arguments)
+        compiled = getattr(import_module(f"._taichi._{module}", __package__), function)
+        with compiling_in(self.dtype, simd=self.on_cpu and hasattr(compiled, "simd")):
+            compiled(*arguments)
 
     def zeros(self, size: int, dtype: DTypeLike | None = None) -> Buffer:
         """A buffer that stays on the device between launches."""

@@ -26,6 +26,17 @@ def test_series(rng, dtype, shape):
     close(matrices(kernels.reduce(steps)), expected[..., -1, :, :], atol)
 
 
+@pytest.mark.parametrize("error", [1e-9, 1e-8, 1e-5, 2e-4, 1e-2, 3])
+def test_steps_of_any_length_give_unit_products(rng, dtype, error):
+    steps = random_poses(rng, 600)
+    expected = running_products(steps)
+    steps[:, 3:] *= np.exp(rng.normal(0, error, (600, 1)))
+    steps = steps.astype(dtype)
+    for products in (kernels.accumulate(steps), kernels.resolve_tree(steps, np.arange(600, dtype=np.int32) - 1)):
+        close(np.linalg.norm(products[:, 3:].astype(float), axis=1), 1, 4 * np.finfo(dtype).eps)
+        close(matrices(products), expected, 40 * tolerance(dtype))
+
+
 def test_empty_series():
     assert kernels.accumulate(np.zeros((3, 0, 7))).shape == (3, 0, 7)
     close(kernels.reduce(np.zeros((3, 0, 7))), [IDENTITY] * 3)

@@ -1,6 +1,11 @@
 """Reading and writing flat buffers, which are faster on the CPU than Taichi's arrays of vectors."""
 
-from ._dialect import Buffer, Count, Int, Real, Ref, Static, Vector, func, kernel, ti
+from .._session import LARGEST_BUFFER
+from ._dialect import Buffer, Count, Int, Quat, Real, Ref, Static, Vec3, Vector, func, kernel, ti
+
+# Masks that change no index, but prove to LLVM that none overflows. It can then tell which cells are neighbours.
+NUMBERS = LARGEST_BUFFER - 1
+POSES = LARGEST_BUFFER // 4 - 1
 
 
 @func
@@ -12,6 +17,19 @@ def load(buffer: Buffer, at: Int, width: Static) -> Vector:
 def store(buffer: Ref, at: Int, value: Vector) -> None:
     for c in ti.static(range(value.n)):
         buffer[at + c] = value[c]
+
+
+@func
+def load_pose(buffer: Buffer, index: Int) -> tuple[Vec3, Quat]:
+    at = 7 * (index & POSES)
+    return load(buffer, at, 3), load(buffer, at + 3, 4)
+
+
+@func
+def store_pose(buffer: Ref, index: Int, u: Vec3, r: Quat) -> None:
+    at = 7 * (index & POSES)
+    store(buffer, at, u)
+    store(buffer, at + 3, r)
 
 
 @func

@@ -7,6 +7,7 @@ No kernel uses an atomic operation, and `+=` on a buffer is one. Taichi gives ea
 software Vulkan silently stops a thread that meets more barriers than its neighbours.
 """
 
+import functools
 from collections.abc import Callable
 from typing import Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_origin
 
@@ -42,16 +43,31 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, ti.kernel(_with_taichi_hints(function)))
 
 
+def simd_kernel(function: _Function) -> _Function:
+    """A kernel whose vectors the CPU keeps whole, one to a register.
+
+    That suits a loop whose passes wait for each other. Any other is faster with its vectors split up, so that LLVM
+    can run several passes at once. On whole vectors Taichi has only arithmetic: `abs` or `sqrt` aborts the process.
+    """
+    compiled = kernel(function)
+    compiled.simd = True  # type: ignore[attr-defined]
+    return compiled
+
+
 def subroutine(function: _Function) -> _Function:
-    """A CPU-only function with arguments of its own.
+    """A function for a hot loop, which on the CPU has arguments of its own. Elsewhere it is a plain `func`.
 
     In a kernel, Taichi reloads each buffer's address after every store, in case the store changed it. In a
-    subroutine it cannot have, which frees LLVM to vectorise. Keep it to straight-line maths: Taichi
-    miscompiles buffers of mixed types here, and vectors that change in a branch or a loop.
+    subroutine it cannot have, so LLVM can join neighbouring loads and stores.
     """
-    compiled = ti.real_func(_with_taichi_hints(function))
-    _subroutines.append(compiled.func)
-    return cast(_Function, compiled)
+    inlined, called = ti.func(_with_taichi_hints(function)), ti.real_func(function)
+    _subroutines.append(called.func)
+
+    @functools.wraps(inlined)
+    def either(*arguments: Any) -> Any:
+        return (called if ti.cfg.arch == ti.cpu else inlined)(*arguments)
+
+    return cast(_Function, either)
 
 
 def macro(kind: _Function) -> _Function:

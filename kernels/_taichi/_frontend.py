@@ -27,17 +27,18 @@ def _position(context: Any, node: ast.expr) -> str:
     return f'File "{context.file}", line {node.lineno + context.lineno_offset}\n'
 
 
-def _read_allowing_none(function: Any, *arguments: Any, **options: Any) -> tuple[Any, Any]:
-    """Taichi takes `-> None` on a kernel for a value to return."""
+def _read_mended(function: Any, *arguments: Any, **options: Any) -> tuple[Any, Any]:
+    if "ast_builder" in options:  # Taichi would put a function's branches in the kernel, though a subroutine called it.
+        options["ast_builder"] = _ti.lang.impl.get_runtime().compiling_callable.ast_builder()
     tree, context = _read(function, *arguments, **options)
-    if function.return_type is None:
+    if function.return_type is None:  # It takes `-> None` on a kernel for a value to return.
         tree.body[0].returns = None
     return tree, context
 
 
 _ADJUSTMENTS = [
     (_Context, "get_pos_info", _position),
-    (_kernels, "_get_tree_and_ctx", _read_allowing_none),
+    (_kernels, "_get_tree_and_ctx", _read_mended),
     (_kernels, "_inside_class", lambda *_, **__: False),  # None of ours is, and finding out searches every module.
     (_kernels, "textwrap", SimpleNamespace(fill=lambda line, **_: line.rstrip(), dedent=textwrap.dedent)),
     (_kernels, "getsourcefile", functools.cache(_kernels.getsourcefile)),
@@ -46,13 +47,17 @@ _ADJUSTMENTS = [
 
 
 @contextmanager
-def compiling_in(dtype: np.dtype[Any]) -> Iterator[None]:
-    """Give float literals and locals the type `dtype`. Other code that shares Taichi sees no change."""
+def compiling_in(dtype: np.dtype[Any], simd: bool) -> Iterator[None]:
+    """Give float literals and locals the type `dtype`. For `simd`, see `simd_kernel`.
+
+    Other code that shares Taichi sees no change.
+    """
     runtime = _ti.lang.impl.get_runtime()
     real = _ti.f64 if dtype == np.float64 else _ti.f32
     changes = [*_ADJUSTMENTS, (runtime, "default_fp", real), (runtime, "default_ip", _ti.i32)]
     # Taichi's own optimiser takes eight times as long as all the rest, for nothing that LLVM and drivers lack.
     changes.append((runtime.prog.config(), "advanced_optimization", False))
+    changes.append((runtime.prog.config(), "real_matrix_scalarize", not simd))
     before = [getattr(owner, name) for owner, name, _ in changes]
     try:
         for owner, name, value in changes:

@@ -4,8 +4,8 @@ from .._program import INT, JOB, LARGEST_NUMBER, MOST_FRAMES, MOVE, REAL, STATE,
 from . import _flight as flight
 from . import _moves as moves
 from ._aim import locate
-from ._buffers import store
-from ._dialect import PRECISION, Buffer, Count, Int, Pose, Real, Ref, Static, func, kernel, ti
+from ._buffers import store, store_pose
+from ._dialect import PRECISION, Buffer, Count, Int, Pose, Real, Ref, Static, func, kernel, subroutine, ti
 from ._displacement import normalize
 from ._random import normal, uniform
 from ._records import Thread, View
@@ -56,7 +56,7 @@ def _first_frame_from(clock: Int, fraction: Real) -> Int:
 def _record(vm: Ref, pose: Pose, lens: Real) -> None:
     tally, job = vm.tally, vm.job
     at = vm.index * job.frames + tally.frame - job.first_frame
-    store(vm.poses, 7 * at, pose)
+    store_pose(vm.poses, at, pose[:3], pose[3:])
     if job.wants_lenses:
         vm.lenses[at] = lens
     if job.wants_cuts:
@@ -198,6 +198,36 @@ def _execute(vm: Ref, at: Int, fuel: Ref) -> Int:
     return ti.select(tally.fault, at, following)
 
 
+@subroutine
+def _run_row(
+    elaborate: Static,
+    index: Count,
+    settings: Buffer,
+    code: Buffer,
+    constants: Buffer,
+    tracks: Buffer,
+    cells: Buffer,
+    reals: Buffer,
+    ints: Buffer,
+    poses: Buffer,
+    lenses: Buffer,
+    cuts: Buffer,
+) -> None:
+    job = View(settings, 0, JOB)
+    row, tally = View(reals, index * job.reals, REAL), View(ints, index * job.ints, INT)
+    vm = Thread(elaborate, index, job, row, tally, code, constants, tracks, cells, poses, lenses, cuts)
+    at, fuel = tally.instruction, job.fuel
+    row.one = 1.0  # All else starts as zero.
+    while fuel > 0 and not tally.fault:
+        fuel -= 1
+        at = _execute(vm, at, fuel)
+    tally.instruction = at
+    if tally.fault:
+        job.faulted = 1
+    elif fuel > _PAUSED:
+        job.unfinished = 1
+
+
 @kernel
 def run(
     elaborate: Static,
@@ -214,16 +244,4 @@ def run(
     cuts: Buffer,
 ) -> None:
     for index in range(rows):
-        job = View(settings, 0, JOB)
-        row, tally = View(reals, index * job.reals, REAL), View(ints, index * job.ints, INT)
-        vm = Thread(elaborate, index, job, row, tally, code, constants, tracks, cells, poses, lenses, cuts)
-        at, fuel = tally.instruction, job.fuel
-        row.one = 1.0  # All else starts as zero.
-        while fuel > 0 and not tally.fault:
-            fuel -= 1
-            at = _execute(vm, at, fuel)
-        tally.instruction = at
-        if tally.fault:
-            job.faulted = 1
-        elif fuel > _PAUSED:
-            job.unfinished = 1
+        _run_row(elaborate, index, settings, code, constants, tracks, cells, reals, ints, poses, lenses, cuts)

@@ -11,34 +11,36 @@ def dot(a: Vec3, b: Vec3) -> Real:
 
 @func
 def cross(a: Vec3, b: Vec3) -> Vec3:
-    return ti.Vector([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
+    return _rolled(a * _rolled(b) - _rolled(a) * b)
+
+
+@func
+def _rolled(v: Vec3) -> Vec3:
+    return ti.Vector([v[1], v[2], v[0]])
 
 
 @func
 def multiply(a: Quat, b: Quat) -> Quat:
-    """q q' = (c c' - u·u') + (u × u' + c u' + c' u)."""
-    c, x, y, z = a
-    C, X, Y, Z = b
-    return ti.Vector(
-        [
-            (c * C - x * X) - (y * Y + z * Z),
-            (y * Z - z * Y) + (c * X + C * x),
-            (z * X - x * Z) + (c * Y + C * y),
-            (x * Y - y * X) + (c * Z + C * z),
-        ]
-    )
+    """q q' = c q' + x (i q') + y (j q') + z (k q'), which is the paper's (c c' - u·u') + (u × u' + c u' + c' u)."""
+    c, x, y, z = b
+    i = ti.Vector([x, c, z, y]) * ti.Vector([-1.0, 1.0, -1.0, 1.0])
+    j = ti.Vector([y, z, c, x]) * ti.Vector([-1.0, 1.0, 1.0, -1.0])
+    k = ti.Vector([z, y, x, c]) * ti.Vector([-1.0, -1.0, 1.0, 1.0])
+    return (a[0] * b + a[1] * i) + (a[2] * j + a[3] * k)
 
 
 @func
 def conjugate(q: Quat) -> Quat:
     """q̄ = c - u."""
-    return ti.Vector([q[0], -q[1], -q[2], -q[3]])
+    return q * ti.Vector([1.0, -1.0, -1.0, -1.0])
 
 
 @func
 def squared_norm(q: Quat) -> Real:
     """|q|² = q q̄."""
-    return (q[0] * q[0] + q[1] * q[1]) + (q[2] * q[2] + q[3] * q[3])
+    squares = q * q
+    halves = squares + ti.Vector([squares[2], squares[3], squares[0], squares[1]])
+    return halves[0] + halves[1]
 
 
 @func

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .._program import Record
+from ._buffers import NUMBERS
 from ._dialect import Buffer, Int, macro, ti
 
 _impl = ti.lang.impl
@@ -30,7 +31,7 @@ class View:
     """The `record` that starts at `start` in `buffer`. `view[offset]` is any one cell."""
 
     def __init__(self, buffer: "Buffer | View", start: Int, record: Record) -> None:
-        self._buffer, self._start, self._record = buffer, _impl.expr_init(start), record
+        self._buffer, self._start, self._record = buffer, _impl.expr_init(start & NUMBERS), record
 
     def __getitem__(self, offset: Int) -> Any:
         return _impl.subscript(None, self._buffer, self._start + offset)

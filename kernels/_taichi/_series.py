@@ -1,53 +1,64 @@
 """Products along series, a block of steps to each thread."""
 
-from . import _displacement as displacement
 from . import _quaternion as quaternion
-from ._buffers import is_nan, load, sound, store
-from ._dialect import PRECISION, Buffer, Count, Pose, func, kernel, ti
+from ._buffers import POSES, is_nan, load_pose, sound, store_pose
+from ._dialect import PRECISION, Buffer, Count, Quat, Ref, Static, Vec3, func, simd_kernel, subroutine, ti
 
 
 @func
-def identity() -> Pose:
-    return ti.Vector([0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0])
+def identity() -> tuple[Vec3, Quat]:
+    return ti.Vector([0.0, 0.0, 0.0]), ti.Vector([1.0, 0.0, 0.0, 0.0])
 
 
 @func
-def advance(pose: Pose, step: Pose) -> Pose:
-    """pose * step, for a unit pose and any step.
+def unit(product: Ref) -> Quat:
+    """`product` normalised. One that has only drifted needs no square root, and is itself left as it is.
 
-    Normalising only when it is needed keeps a square root out of the chain that each step waits for.
+    So the next step, which waits for `product`, does not wait for this.
     """
-    product = displacement.compose(pose, step)
-    if abs(quaternion.squared_norm(product[3:]) - 1.0) > 4.0 * PRECISION.epsilon:
-        product = displacement.normalize(product)
-    return product
+    square = quaternion.squared_norm(product)
+    r = product * (1.5 - 0.5 * square)
+    if abs(square - 1.0) > PRECISION.epsilon**0.5:
+        product = quaternion.normalize(product)
+        r = product
+    return r
 
 
-@kernel
+@subroutine
+def _multiply_out(
+    running: Static, task: Count, length: Count, block: Count, steps: Buffer, starts: Buffer, out: Buffer
+) -> Count:
+    """One block. Returns whether its product is NaN."""
+    blocks = (length + block - 1) // block
+    row, first = task // blocks, task % blocks * block
+    u, r = identity()
+    if ti.static(running):
+        if first > 0:
+            u, r = load_pose(starts, task - 1)
+    product = r
+    for i in range((row * length + first) & POSES, (row * length + ti.min(first + block, length)) & POSES):
+        v, s = load_pose(steps, i)
+        u = u + quaternion.rotate(r, v)
+        product = quaternion.multiply(product, s)
+        r = unit(product)
+        if ti.static(running):
+            store_pose(out, i, u, r)
+    if ti.static(not running):
+        store_pose(out, task, u, r)
+    return is_nan(r[0])
+
+
+@simd_kernel
 def fold(rows: Count, length: Count, block: Count, steps: Buffer, totals: Buffer, alarm: Buffer) -> None:
     """The product of each block."""
-    blocks = (length + block - 1) // block
-    for task in range(rows * blocks):
-        row, first = task // blocks, task % blocks * block
-        pose = identity()
-        for i in range(row * length + first, row * length + ti.min(first + block, length)):
-            pose = advance(pose, load(steps, 7 * i, 7))
-        store(totals, 7 * task, pose)
-        if is_nan(pose[3]):
+    for task in range(rows * ((length + block - 1) // block)):
+        if _multiply_out(False, task, length, block, steps, steps, totals):
             sound(alarm)
 
 
-@kernel
+@simd_kernel
 def scan(rows: Count, length: Count, block: Count, steps: Buffer, starts: Buffer, out: Buffer, alarm: Buffer) -> None:
     """Running products, where `starts` holds the product up to the end of each block."""
-    blocks = (length + block - 1) // block
-    for task in range(rows * blocks):
-        row, first = task // blocks, task % blocks * block
-        pose = identity()
-        if first > 0:
-            pose = load(starts, 7 * (task - 1), 7)
-        for i in range(row * length + first, row * length + ti.min(first + block, length)):
-            pose = advance(pose, load(steps, 7 * i, 7))
-            store(out, 7 * i, pose)
-        if is_nan(pose[3]):
+    for task in range(rows * ((length + block - 1) // block)):
+        if _multiply_out(True, task, length, block, steps, starts, out):
             sound(alarm)

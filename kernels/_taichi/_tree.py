@@ -1,9 +1,9 @@
 """Products down hierarchies."""
 
-from . import _displacement as displacement
-from ._buffers import is_nan, load, sound, store
-from ._dialect import Buffer, Count, Static, kernel, ti
-from ._series import advance, identity
+from . import _quaternion as quaternion
+from ._buffers import is_nan, load_pose, sound, store_pose
+from ._dialect import Buffer, Count, Static, kernel, simd_kernel, subroutine, ti
+from ._series import unit
 
 
 @kernel
@@ -29,7 +29,30 @@ def sort(nodes: Count, parents: Buffer, seen: Buffer, order: Buffer, cyclic: Buf
                 first, last = first + 1, last - 1
 
 
-@kernel
+@subroutine
+def _descend(
+    ordered: Static, first: Count, nodes: Count, parents: Buffer, order: Buffer, local: Buffer, world: Buffer
+) -> Count:
+    """The tree whose poses start at `first`. Returns whether it gave up, or made NaN."""
+    spoiled = 0
+    for i in range(nodes):
+        node = i if ti.static(ordered) else order[i]
+        parent = parents[node]
+        if ti.static(ordered):
+            if parent >= i or parent < -1:
+                spoiled = 1
+                break
+        v, s = load_pose(local, first + node)
+        if parent >= 0:
+            u, r = load_pose(world, first + int(parent))
+            v, s = u + quaternion.rotate(r, v), quaternion.multiply(r, s)
+        s = unit(s)
+        store_pose(world, first + node, v, s)
+        spoiled |= is_nan(s[0])
+    return spoiled
+
+
+@simd_kernel
 def descend(
     ordered: Static,
     trees: Count,
@@ -42,19 +65,8 @@ def descend(
 ) -> None:
     """In the given `order`; or, if `ordered`, as the nodes stand, giving up at one that is not after its parent."""
     for tree in range(trees):
-        for i in range(nodes):
-            node = i if ti.static(ordered) else order[i]
-            parent, pose = parents[node], identity()
-            if ti.static(ordered):
-                if parent >= i or parent < -1:
-                    sound(alarm)
-                    break
-            if parent >= 0:
-                pose = load(world, 7 * (tree * nodes + int(parent)), 7)
-            pose = advance(pose, load(local, 7 * (tree * nodes + node), 7))
-            store(world, 7 * (tree * nodes + node), pose)
-            if is_nan(pose[3]):
-                sound(alarm)
+        if _descend(ordered, tree * nodes, nodes, parents, order, local, world):
+            sound(alarm)
 
 
 @kernel
@@ -62,10 +74,11 @@ def leap(trees: Count, nodes: Count, ancestors: Buffer, poses: Buffer, out: Buff
     """Given each node's pose in its ancestor, find its pose in that ancestor's ancestor."""
     for i in range(trees * nodes):
         node = i % nodes
-        pose = identity()
+        v, s = load_pose(poses, i)
         if ancestors[node] >= 0:
-            pose = displacement.normalize(load(poses, 7 * (i - node + ancestors[node]), 7))
-        pose = advance(pose, load(poses, 7 * i, 7))
-        store(out, 7 * i, pose)
-        if is_nan(pose[3]):
+            u, r = load_pose(poses, i - node + ancestors[node])
+            v, s = u + quaternion.rotate_by_any(r, v), quaternion.multiply(r, s)
+        s = quaternion.normalize(s)
+        store_pose(out, i, v, s)
+        if is_nan(s[0]):
             sound(alarm)
