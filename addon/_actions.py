@@ -25,12 +25,17 @@ _MEMO = "patk3d"
 _VERSION = 1
 
 
+def is_baked(owner: Any) -> bool:
+    action = owner.animation_data and owner.animation_data.action
+    memo: Any = action.get(_MEMO) if action else None
+    return hasattr(memo, "keys") and bool(memo.get("owner") == owner.id_type)
+
+
 def memo_of(owner: Any) -> Any:
     """The memo of our keys, if the datablock has any."""
-    action = owner.animation_data and owner.animation_data.action
-    memo = action.get(_MEMO) if action else None
-    if memo is None or not hasattr(memo, "keys") or memo.get("owner") != owner.id_type:
+    if not is_baked(owner):
         return None
+    memo = owner.animation_data.action[_MEMO]
     if memo.get("version", 0) > _VERSION:
         raise InputError(f"'{owner.name}' was baked by a newer patk3d. Upgrade the extension to change its keys.")
     return memo

@@ -16,6 +16,7 @@ from ._cast import Cast, Member, named_objects, start_lens, start_stance
 from ._changes import Changes, all_or_nothing
 from ._channels import Stance, rotation_path
 from ._curves import Timing, add_keys
+from ._frame_range import fit_frame_range, restore_frame_range
 from ._intrinsics import optics_of
 from ._obstacles import obstacles
 from ._scene import Object, Progress, Scene, as_objects, evaluated, no_progress, refresh, require_frames, scene_for
@@ -82,7 +83,7 @@ def drive(
         for obstacle in obstacles(obj, keyed=animate, lens=lens):
             notify(f"'{obj.name}' {obstacle}.")
     if fit_range and plan.frames > 1:
-        scene.frame_end = int(frames[-1])
+        fit_frame_range(scene, int(frames[-1]))
     refresh(scene)
     return shot._with(optics=optics_of(driven, shot.lens, scene))
 
@@ -90,7 +91,7 @@ def drive(
 def clear(objects: Any) -> int:
     """Remove the keys that `drive` made, and put back the start pose and any earlier action.
 
-    Returns how many of the objects had such keys.
+    With the scene's last such keys, `fit_range` is undone too. Returns how many of the objects had such keys.
     """
     listed, cleared = as_objects(objects), 0
     for obj in listed:
@@ -101,7 +102,9 @@ def clear(objects: Any) -> int:
         if had_keys := remove_keys(obj):
             stance.put(obj)
         cleared += (obj.type == "CAMERA" and _clear_lens(obj)) | had_keys
-    refresh(bpy.context.scene)
+    scene = scene_for(listed, None)
+    restore_frame_range(scene)
+    refresh(scene)
     return cleared
 
 

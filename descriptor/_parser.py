@@ -178,11 +178,11 @@ class _Parser:
     def _verb(self) -> Verb:
         tokens = self._tokens
         first, second = tokens.peek(), tokens.peek(1)
-        sideways = any(tokens.peek(ahead).text in ("left", "right") for ahead in (2, 3))  # "move to the left"
-        if f"{first.text} {second.text}" in PHRASES and not (second.text == "to" and sideways):
-            return PHRASES[f"{tokens.take().text} {tokens.take().text}"]
-        if first.text in PHRASES:
-            return PHRASES[tokens.take().text]
+        sideways = any(tokens.peek(ahead).text in ("left", "right") for ahead in (2, 3))
+        for length in (1,) if second.text == "to" and sideways else (3, 2, 1):  # "move to the left" is not "move to".
+            if verb := PHRASES.get(" ".join(tokens.peek(ahead).text for ahead in range(length))):
+                tokens.position += length
+                return verb
         if first.text in MOVE.directions:
             return MOVE
         if first.kind is not Kind.WORD:

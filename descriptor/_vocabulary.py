@@ -136,7 +136,8 @@ VERBS: Mapping[str, tuple[Verb, ...]] = {
     ),
     "Lens": (
         Verb(("lens",), Effect.ZOOM, FOCAL_LENGTH, "Set the focal length", "lens 35 mm", cut=True),
-        Verb(("zoom to",), Effect.ZOOM, FOCAL_LENGTH, "Change the focal length gradually", "zoom to 85 mm"),
+        Verb(("zoom to", "zoom in to", "zoom out to"), Effect.ZOOM, FOCAL_LENGTH,
+             "Change the focal length gradually", "zoom to 85 mm"),
         Verb(("dolly zoom",), Effect.DOLLY_ZOOM, DISTANCE,
              "Dolly, and zoom so that the last point looked at keeps its size", "dolly zoom out 3", _IN_OUT),
     ),

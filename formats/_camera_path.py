@@ -28,6 +28,7 @@ def read(path: Path, options: Options) -> Trajectory:
     # The renderer spreads the frames over "seconds", and never looks at "fps".
     rate = len(poses) / seconds if seconds > 1e-9 else fps
     times = np.arange(len(poses)) / rate if rate > 1e-9 else None
+    rule = f"{rule} {document.unused('camera_type', 'aspect')}".strip()
     return one_row(poses, "blender", options, times, optics)._with(source=rule)
 
 

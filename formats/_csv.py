@@ -12,7 +12,7 @@ from .._errors import FileError
 from .._names import column_key
 from ..trajectory._optics import Optics
 from ..trajectory._trajectory import Trajectory
-from ._format import Format, Holds, Options
+from ._format import Format, Holds, Options, left_out
 from ._poses import Blame, from_quaternions, optics_of, require
 from ._records import format_records
 from ._sample import Sample
@@ -85,7 +85,9 @@ def read(path: Path, options: Options) -> Trajectory:
         cells = _shared(np.array(columns["name"].cells, object), grid, blame, "name")
         names = tuple(cell[1:] if cell[:1] == "'" and cell[1:].startswith(_FORMULA_MARKS) else cell for cell in cells)
     first_row = int(rows.min()) if rows.max() else None
-    return Trajectory._of(poses, options.camera_axes, times, optics, "time" in columns, names, first_row)
+    shot = Trajectory._of(poses, options.camera_axes, times, optics, "time" in columns, names, first_row)
+    used = {"row", "frame", "time", "name", "focal_mm", *_POSE, *(_OPTICS if "fx" in columns else ())}
+    return shot._with(source=left_out("column", [title for title in columns if title and title not in used]))
 
 
 def _grid(rows: NDArray[Any], frames: NDArray[Any], blame: Blame) -> NDArray[np.intp]:

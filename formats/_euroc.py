@@ -30,5 +30,4 @@ FORMAT = Format(
     Holds.TIMES,
     _recognises,
     read,
-    write=None,
 )

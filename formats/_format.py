@@ -6,7 +6,7 @@ from enum import Flag, auto
 from pathlib import Path
 from typing import BinaryIO
 
-from .._errors import InputError
+from .._errors import InputError, listing
 from .._files import Staging
 from ..trajectory._axes import check_axes
 from ..trajectory._euler import ORDERS
@@ -96,3 +96,9 @@ class Format:
         for option in fields(options):
             if getattr(options, option.name) is not None and not self.takes(option.name):
                 raise InputError(f"The option '{option.name}' does not apply to {self.title}.")
+
+
+def left_out(noun: str, names: list[str]) -> str:
+    """For a reader to say which of a file's fields it passed over."""
+    shown = listing((repr(name[:40]) for name in names), most=8)
+    return (f"Its {noun}s {shown} were left out." if names[1:] else f"Its {noun} {shown} was left out.") * bool(names)

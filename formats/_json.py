@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .._errors import FileError
 from .._files import read_text
+from ._format import left_out
 from ._poses import from_matrices
 
 
@@ -34,6 +35,7 @@ class Document:
             if not isinstance(frame, dict) or matrix not in frame:
                 raise self.error(index, f'it has no "{matrix}"')
         self.frames: list[dict[str, Any]] = frames
+        self._used = {listed, matrix}
 
     def error(self, frame: int, cause: str) -> FileError:
         places = re.finditer(f'"{self._matrix}"', self._text)
@@ -55,6 +57,7 @@ class Document:
 
     def numbers(self, key: str) -> NDArray[np.float64]:
         """Each frame's own value for `key`, or else the file's, or else NaN."""
+        self._used.add(key)
         values = [frame.get(key, self.root.get(key)) for frame in self.frames]
         numbers = np.full(len(values), np.nan)
         for index, value in enumerate(values):
@@ -63,6 +66,11 @@ class Document:
                 if math.isnan(numbers[index]):
                     raise self.error(index, f'"{key}" is {str(value)[:30]!r}, which is not a finite number')
         return numbers
+
+    def unused(self, *others: str) -> str:
+        """A sentence on the keys that nothing has asked for, apart from `others`."""
+        keys = dict.fromkeys(key for holder in (self.root, *self.frames) for key in holder)
+        return left_out("key", [key for key in keys if key not in self._used and key not in others])
 
 
 def _finite(value: Any) -> float:

@@ -29,6 +29,7 @@ def read(path: Path, options: Options) -> Trajectory:
     times = _either(document.numbers("timestamp"), document.numbers("time"))
     optics, rule = _optics(document, options.resolution or _png_size(path.parent, names[0]))
     known_times = None if np.isnan(times).any() else times
+    rule = f"{rule} {document.unused('file_path', 'camera_model', 'is_fisheye')}".strip()
     return one_row(poses, "blender", options, known_times, optics, names if any(names) else None)._with(source=rule)
 
 

@@ -55,6 +55,8 @@ def write_as(format: Format, chunks: Iterable[Trajectory], shape: tuple[int, int
                     paths.append(target)
     for notice in notices:  # Once each, however many rows there are.
         notify(notice)
+    if _row_path(format, path, 0) in paths[:1] and (stray := _row_path(format, path, len(paths))).exists():
+        notify(f"{stray} is from another run. It and any later rows were left as they are.")
     where = f"{paths[0]} … {paths[-1].name}" if len(paths) > 1 else paths[0] if paths else path
     report = f"Wrote {count_poses(shape)} to {where} as {format.describe(options)}."
     logging.getLogger("patk3d").info(report)
@@ -76,8 +78,11 @@ def _files(shot: Trajectory, format: Format, path: Path) -> Iterator[tuple[Traje
         yield shot, path
         return
     for index, row in enumerate(shot.rows):
-        numbered = path.with_name(f"{path.stem}_{row:05}{path.suffix}") if format.suffix else path / f"{row:05}"
-        yield shot.row(index), numbered
+        yield shot.row(index), _row_path(format, path, row)
+
+
+def _row_path(format: Format, path: Path, row: int) -> Path:
+    return path.parent / f"{path.stem}_{row:05}{path.suffix}" if format.suffix else path / f"{row:05}"
 
 
 def _losses(shot: Trajectory, holds: Holds) -> list[str]:

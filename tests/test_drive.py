@@ -28,6 +28,21 @@ def test_the_papers_move_plays_from_the_start_frame_at_the_scenes_rate(backend, 
     close(shot.matrices()[0, -1], world(camera, 41), NEAR)
 
 
+def test_clearing_the_last_bake_gives_the_frame_range_back(scene):
+    first, second, scene.frame_end = add(), add(), 180
+    drive(first, "forward 1", fit_range=True)
+    drive(second, "forward 1 over 2 s", fit_range=True)
+    clear(first)
+    assert scene.frame_end == 49
+    clear(second)
+    assert scene.frame_end == 180
+
+    drive(first, "forward 1", fit_range=True)
+    scene.frame_end = 30
+    clear(first)
+    assert scene.frame_end == 30
+
+
 @pytest.mark.parametrize("animate", [True, False])
 @pytest.mark.parametrize("mode", MODES)
 def test_every_mode_with_a_parent_deltas_and_scale(mode, animate):

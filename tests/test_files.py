@@ -242,6 +242,27 @@ def test_a_batch_goes_to_a_file_or_folder_a_row(tmp_path):
         close(patk3d.read(tmp_path / path).matrices(), shot.row(1).matrices())
 
 
+@pytest.mark.parametrize(("name", "form", "stray"), [("a.tum", None, "a_00002.tum"), ("models", "colmap", "00002")])
+def test_rows_of_an_earlier_batch_are_pointed_out(tmp_path, recwarn, name, form, stray):
+    options = {"overwrite": True} if form else {}
+    for count, expected in ((3, 0), (3, 0), (2, 1)):
+        patk3d.write(patk3d.run("up $i", count=count), tmp_path / name, form, **options)
+        assert sum(f"{stray} is from another run" in str(notice.message) for notice in recwarn) == expected
+
+
+@quiet
+def test_what_a_read_leaves_out_is_named(tmp_path):
+    for name in ("transforms.json", "camera_path.json", "a.csv"):
+        patk3d.write(rich().row(0), path := tmp_path / name)
+        assert "left out" not in patk3d.read(path).source
+        text = path.read_text()
+        if name == "a.csv":
+            path.write_text(text.replace("\n", ",7\n").replace(",7\n", ",mask\n", 1))
+        else:
+            path.write_text(text.replace("    {", '    {"mask": "m.png", '))
+        assert patk3d.read(path).source.endswith("'mask' was left out.")
+
+
 @quiet
 def test_a_colmap_model_is_never_damaged_or_mixed(tmp_path):
     patk3d.write(rich(), tmp_path, "colmap-bin")

@@ -67,11 +67,13 @@ def test_worked_values(backend, dtype, text):
         ("up 1 while pan left 9 over 2 s", "up 1 over 2 seconds\n  while panning left 9"),
         ("up 1 while pan left 9 while orbit left 5", "up 1 while panning left 9 and orbiting clockwise 5"),
         ("up 1 while pan left 9, left 2", "up 1 while pan left 9 and left 2"),
+        ("up 1 while zoom to 85, zoom to 24", "up 1 while zooming in to 85 mm, zoom out to 24"),
         ("up 1 while looking at 0 0 0", "look at 0 0 0 while moving up 1"),
     ],
 )
 def test_spellings(plain, variant):
     close(patk3d.run(variant).matrices(), patk3d.run(plain).matrices())
+    close(patk3d.run(variant).lens, patk3d.run(plain).lens)
 
 
 def test_frames_and_times(backend):

@@ -163,6 +163,14 @@ def test_a_count_or_a_table_makes_animated_copies(camera, tmp_path):
     assert (len(bpy.data.objects), len(bpy.data.actions), len(bpy.data.cameras)) == (3, 2, 3)
 
 
+def test_clearing_copies_gives_the_frame_range_back(scene, camera):
+    camera.patk3d.count = 2
+    bpy.ops.patk3d.bake(descriptor="up 1")
+    assert scene.frame_end == 25
+    bpy.ops.patk3d.clear()
+    assert scene.frame_end == 250
+
+
 def test_instances_stand_where_linked_copies_do():
     step = cube(scale=(1, 2, 3), rotation_euler=(0.1, 0.2, 0.3))
     text = "repeat ($i + 1) { turn random(0, 90), pitch 20, forward 2, place }"

@@ -10,6 +10,7 @@ from .._channels import Stance
 from .._copies import remove_copies, tidy_names
 from .._drive import clear, drive
 from .._fleet import drive_copies
+from .._frame_range import restore_frame_range
 from .._place import place
 from .._scene import Progress, Scene
 from ._job import Job
@@ -38,7 +39,9 @@ def apply(job: Job, scene: Scene, progress: Progress) -> str:
 
 def clear_all(job: Job, scene: Scene) -> str:
     cleared = clear(job.objects) if job.objects else 0
-    return "Cleared" if _replace_copies(job, None, scene) or cleared else "There was nothing to clear"
+    had_copies = _replace_copies(job, None, scene)
+    restore_frame_range(scene)
+    return "Cleared" if had_copies or cleared else "There was nothing to clear"
 
 
 def set_start(job: Job) -> str:
