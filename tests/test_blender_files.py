@@ -4,7 +4,7 @@ import numpy as np
 import pycolmap
 import pytest
 from blender import add, bpy, cube, key, played, seen, unscaled, world
-from support import close, random_poses
+from support import close, python, random_poses
 
 import patk3d
 from patk3d.addon import drive, from_cameras, to_cameras
@@ -66,7 +66,13 @@ def test_a_rendered_marker_lands_where_project_says(scene, tmp_path, size):
     render.image_settings.file_format = "OPEN_EXR"
     drive(scene.camera, AROUND)
     scene.frame_set(3)
-    bpy.ops.render.render(write_still=True)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"), copy=True)
+    # As on a farm, without the add-on.
+    python(f"""
+        import bpy
+        bpy.ops.wm.open_mainfile(filepath={str(tmp_path / "a.blend")!r})
+        bpy.ops.render.render(write_still=True)
+    """)
     light = np.array(bpy.data.images.load(render.filepath).pixels).reshape(size[1], size[0], 4)[::-1, :, 0]
     centre = (np.indices(light.shape)[::-1] * light).sum(axis=(1, 2)) / light.sum() + 0.5
     close(centre, patk3d.run(AROUND, resolution=size).project(POINTS[1])[0][0, 2], 0.3)
