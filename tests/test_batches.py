@@ -84,8 +84,8 @@ def test_draws_are_fixed_for_ever(dtype):
 
 def test_draws_have_their_distributions_and_each_pass_draws_afresh():
     points = patk3d.run("repeat 2 { at random(2, 5) normal(1, 3) 0, place }", count=4000).matrices()[..., :2, 3]
-    assert stats.kstest(points[..., 0].ravel(), "uniform", (2, 3)).pvalue > 0.01
-    assert stats.kstest(points[..., 1].ravel(), "norm", (1, 3)).pvalue > 0.01
+    assert stats.kstest(points[..., 0].ravel(), stats.uniform(2, 3).cdf).pvalue > 0.01
+    assert stats.kstest(points[..., 1].ravel(), stats.norm(1, 3).cdf).pvalue > 0.01
     close(np.corrcoef(points.reshape(-1, 4).T), np.eye(4), 0.05)
 
 
