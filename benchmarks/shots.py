@@ -64,7 +64,8 @@ def reading():
 
 
 def python(*arguments, **environment):
-    environment = os.environ | {"TI_SKIP_VERSION_CHECK": "ON"} | environment
+    """With bytecode kept, as it is for any installed package."""
+    environment = os.environ | {"TI_SKIP_VERSION_CHECK": "ON", "PYTHONDONTWRITEBYTECODE": ""} | environment
     return subprocess.run([sys.executable, *arguments], env=environment, check=True, capture_output=True).returncode
 
 

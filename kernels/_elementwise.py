@@ -61,8 +61,7 @@ def _launch(
     signature = tuple((kind.width, layout) for kind, layout in zip(kinds, layouts, strict=True))
     spare = [inputs[0]] * (3 - len(inputs))
     table = this.alarm if strides is None else strides
-    in_runs = this.device.on_cpu and strides is None
-    this.device.launch("map.over", operation, signature, in_runs, count, *inputs, *spare, table, out, this.alarm)
+    this.device.launch("map.over", operation, signature, count, *inputs, *spare, table, out, this.alarm)
 
 
 def _strides(batch: tuple[int, ...], batches: list[tuple[int, ...]]) -> Any:

@@ -11,6 +11,8 @@ from ._program import INT, JOB, REAL, Fault, Mode, Op, Program
 from ._session import Buffer, Session, session
 
 _MEMORY = 2**23  # Numbers, for all the rows that run together.
+# In a small cohort, neighbouring rows run on different cores at once. This many numbers keep their cache lines apart.
+_SMALL_COHORT, _GAP = 1024, 32
 
 
 class RowFault(Exception):
@@ -58,11 +60,12 @@ class Cohort:
         program = machine.program
         with session(machine.dtype) as device:
             self._cells = device.upload(cells.astype(device.dtype, copy=False))
-            self._reals = device.zeros(len(rows) * program.reals)
-            self._ints = device.zeros(len(rows) * program.ints, np.int32)
+            gap = _GAP if device.on_cpu and len(rows) < _SMALL_COHORT else 0
+            reals, ints = program.reals + gap, program.ints + gap
+            self._reals, self._ints = device.zeros(len(rows) * reals), device.zeros(len(rows) * ints, np.int32)
         self._job = job = np.zeros(JOB.size, np.int32)
         job[JOB.mode], job[JOB.first_row], job[JOB.columns] = mode, rows.start, cells.shape[1]
-        job[JOB.reals], job[JOB.ints] = program.reals, program.ints
+        job[JOB.reals], job[JOB.ints] = reals, ints
         job[JOB.key : JOB.key + 2] = machine.key
 
     def count_frames(self) -> NDArray[np.int32]:
@@ -97,7 +100,7 @@ class Cohort:
         job[JOB.first_frame] += poses.shape[1]
 
     def _tallies(self) -> NDArray[np.int32]:
-        ints = np.empty((len(self._rows), self._machine.program.ints), np.int32)
+        ints = np.empty((len(self._rows), self._job[JOB.ints]), np.int32)
         with session(self._machine.dtype) as device:
             self._machine.tables(device)
             device.download(self._ints, ints)

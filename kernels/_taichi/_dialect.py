@@ -33,6 +33,10 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _subroutines: list[Any] = []
 
 
+def on_cpu() -> bool:
+    return bool(ti.cfg.arch == ti.cpu)
+
+
 def func(function: _Function) -> _Function:
     """A function that is inlined wherever it is called."""
     return cast(_Function, ti.func(_with_taichi_hints(function)))
@@ -65,7 +69,7 @@ def subroutine(function: _Function) -> _Function:
 
     @functools.wraps(inlined)
     def either(*arguments: Any) -> Any:
-        return (called if ti.cfg.arch == ti.cpu else inlined)(*arguments)
+        return (called if on_cpu() else inlined)(*arguments)
 
     return cast(_Function, either)
 

@@ -55,9 +55,14 @@ def compiling_in(dtype: np.dtype[Any], simd: bool) -> Iterator[None]:
     runtime = _ti.lang.impl.get_runtime()
     real = _ti.f64 if dtype == np.float64 else _ti.f32
     changes = [*_ADJUSTMENTS, (runtime, "default_fp", real), (runtime, "default_ip", _ti.i32)]
-    # Taichi's own optimiser takes eight times as long as all the rest, for nothing that LLVM and drivers lack.
-    changes.append((runtime.prog.config(), "advanced_optimization", False))
-    changes.append((runtime.prog.config(), "real_matrix_scalarize", not simd))
+    options = {
+        # Taichi's own optimiser takes eight times as long as all the rest, for nothing that LLVM and drivers lack.
+        "advanced_optimization": False,
+        "real_matrix_scalarize": not simd,
+        "make_cpu_multithreading_loop": False,  # It would undo `share_out`.
+        "default_cpu_block_dim": 512,
+    }
+    changes += [(runtime.prog.config(), name, value) for name, value in options.items()]
     before = [getattr(owner, name) for owner, name, _ in changes]
     try:
         for owner, name, value in changes:

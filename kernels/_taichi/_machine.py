@@ -9,6 +9,7 @@ from ._dialect import PRECISION, Buffer, Count, Int, Pose, Real, Ref, Static, fu
 from ._displacement import normalize
 from ._random import normal, uniform
 from ._records import Thread, View
+from ._threads import share_out
 
 _PAUSED = -(2**30)  # As fuel: the row has written all the frames that were asked for.
 
@@ -199,9 +200,10 @@ def _execute(vm: Ref, at: Int, fuel: Ref) -> Int:
 
 
 @subroutine
-def _run_row(
+def _run_rows(
+    start: Count,
+    stop: Count,
     elaborate: Static,
-    index: Count,
     settings: Buffer,
     code: Buffer,
     constants: Buffer,
@@ -213,19 +215,20 @@ def _run_row(
     lenses: Buffer,
     cuts: Buffer,
 ) -> None:
-    job = View(settings, 0, JOB)
-    row, tally = View(reals, index * job.reals, REAL), View(ints, index * job.ints, INT)
-    vm = Thread(elaborate, index, job, row, tally, code, constants, tracks, cells, poses, lenses, cuts)
-    at, fuel = tally.instruction, job.fuel
-    row.one = 1.0  # All else starts as zero.
-    while fuel > 0 and not tally.fault:
-        fuel -= 1
-        at = _execute(vm, at, fuel)
-    tally.instruction = at
-    if tally.fault:
-        job.faulted = 1
-    elif fuel > _PAUSED:
-        job.unfinished = 1
+    for index in range(start, stop):
+        job = View(settings, 0, JOB)
+        row, tally = View(reals, index * job.reals, REAL), View(ints, index * job.ints, INT)
+        vm = Thread(elaborate, index, job, row, tally, code, constants, tracks, cells, poses, lenses, cuts)
+        at, fuel = tally.instruction, job.fuel
+        row.one = 1.0  # All else starts as zero.
+        while fuel > 0 and not tally.fault:
+            fuel -= 1
+            at = _execute(vm, at, fuel)
+        tally.instruction = at
+        if tally.fault:
+            job.faulted = 1
+        elif fuel > _PAUSED:
+            job.unfinished = 1
 
 
 @kernel
@@ -243,5 +246,6 @@ def run(
     lenses: Buffer,
     cuts: Buffer,
 ) -> None:
-    for index in range(rows):
-        _run_row(elaborate, index, settings, code, constants, tracks, cells, reals, ints, poses, lenses, cuts)
+    share_out(
+        rows, 1, _run_rows, (elaborate, settings, code, constants, tracks, cells, reals, ints, poses, lenses, cuts)
+    )

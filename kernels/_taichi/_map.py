@@ -7,9 +7,9 @@ from .._elementwise import MOST_ELEMENTS, Layout
 from . import _operations
 from ._buffers import is_nan, load, sound, store
 from ._dialect import Buffer, Count, Int, Static, Vector, func, kernel, subroutine, ti
+from ._threads import share_out
 
 _OPERATIONS = vars(_operations)
-_RUN = 256  # Elements for each call of the CPU's vectorised loop.
 
 
 @func
@@ -25,32 +25,35 @@ def _fetch(signature: Static, which: Static, buffer: Buffer, strides: Buffer, i:
     return load(buffer, width * element, width)
 
 
-@func
-def _one(name: Static, signature: Static, i: Int, a: Buffer, b: Buffer, c: Buffer, strides: Buffer, out: Buffer) -> Int:
-    """Returns whether the result is NaN."""
-    inputs = ti.static((a, b, c))
-    arguments = [_fetch(signature, k, inputs[k], strides, i) for k in ti.static(range(len(signature)))]
-    result = _OPERATIONS[name](*arguments)
-    store(out, result.n * i, result)
-    return is_nan(result[0] + result[result.n // 3] + result[result.n - 1])
-
-
 @subroutine
 def _run(
-    name: Static, signature: Static, start: Count, stop: Count, a: Buffer, b: Buffer, c: Buffer, out: Buffer
-) -> Count:
+    start: Count,
+    stop: Count,
+    name: Static,
+    signature: Static,
+    a: Buffer,
+    b: Buffer,
+    c: Buffer,
+    strides: Buffer,
+    out: Buffer,
+    alarm: Buffer,
+) -> None:
+    inputs = ti.static((a, b, c))
     spoiled = 0
     # The mask changes nothing, but it proves to LLVM that no index overflows, which it needs to vectorise.
     for i in range(start & MOST_ELEMENTS, stop & MOST_ELEMENTS):
-        spoiled |= _one(name, signature, i, a, b, c, a, out)
-    return spoiled
+        arguments = [_fetch(signature, k, inputs[k], strides, i) for k in ti.static(range(len(signature)))]
+        result = _OPERATIONS[name](*arguments)
+        store(out, result.n * i, result)
+        spoiled |= is_nan(result[0] + result[result.n // 3] + result[result.n - 1])
+    if spoiled:
+        sound(alarm)
 
 
 @kernel
 def over(
     name: Static,
     signature: Static,
-    in_runs: Static,
     count: Count,
     a: Buffer,
     b: Buffer,
@@ -59,11 +62,4 @@ def over(
     out: Buffer,
     alarm: Buffer,
 ) -> None:
-    if ti.static(in_runs):
-        for run in range((count + _RUN - 1) // _RUN):
-            if _run(name, signature, run * _RUN, ti.min(run * _RUN + _RUN, count), a, b, c, out):
-                sound(alarm)
-    else:
-        for i in range(count):
-            if _one(name, signature, i, a, b, c, strides, out):
-                sound(alarm)
+    share_out(count, 2048, _run, (name, signature, a, b, c, strides, out, alarm))

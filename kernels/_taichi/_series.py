@@ -2,12 +2,8 @@
 
 from . import _quaternion as quaternion
 from ._buffers import POSES, is_nan, load_pose, sound, store_pose
-from ._dialect import PRECISION, Buffer, Count, Quat, Ref, Static, Vec3, func, simd_kernel, subroutine, ti
-
-
-@func
-def identity() -> tuple[Vec3, Quat]:
-    return ti.Vector([0.0, 0.0, 0.0]), ti.Vector([1.0, 0.0, 0.0, 0.0])
+from ._dialect import PRECISION, Buffer, Count, Quat, Ref, Static, func, simd_kernel, subroutine, ti
+from ._threads import share_out
 
 
 @func
@@ -26,39 +22,46 @@ def unit(product: Ref) -> Quat:
 
 @subroutine
 def _multiply_out(
-    running: Static, task: Count, length: Count, block: Count, steps: Buffer, starts: Buffer, out: Buffer
-) -> Count:
-    """One block. Returns whether its product is NaN."""
+    start: Count,
+    stop: Count,
+    running: Static,
+    length: Count,
+    block: Count,
+    steps: Buffer,
+    starts: Buffer,
+    out: Buffer,
+    alarm: Buffer,
+) -> None:
+    """Some blocks, numbered through all the rows."""
     blocks = (length + block - 1) // block
-    row, first = task // blocks, task % blocks * block
-    u, r = identity()
-    if ti.static(running):
-        if first > 0:
-            u, r = load_pose(starts, task - 1)
-    product = r
-    for i in range((row * length + first) & POSES, (row * length + ti.min(first + block, length)) & POSES):
-        v, s = load_pose(steps, i)
-        u = u + quaternion.rotate(r, v)
-        product = quaternion.multiply(product, s)
-        r = unit(product)
-        if ti.static(running):
-            store_pose(out, i, u, r)
-    if ti.static(not running):
-        store_pose(out, task, u, r)
-    return is_nan(r[0])
+    for number in range(start, stop):
+        row, first = number // blocks, number % blocks * block
+        u, r = ti.Vector([0.0, 0.0, 0.0]), ti.Vector([1.0, 0.0, 0.0, 0.0])
+        if running and first > 0:
+            u, r = load_pose(starts, number - 1)
+        product = r
+        for i in range((row * length + first) & POSES, (row * length + ti.min(first + block, length)) & POSES):
+            v, s = load_pose(steps, i)
+            u = u + quaternion.rotate(r, v)
+            product = quaternion.multiply(product, s)
+            r = unit(product)
+            if ti.static(running):
+                store_pose(out, i, u, r)
+        if ti.static(not running):
+            store_pose(out, number, u, r)
+        if is_nan(r[0]):
+            sound(alarm)
 
 
 @simd_kernel
 def fold(rows: Count, length: Count, block: Count, steps: Buffer, totals: Buffer, alarm: Buffer) -> None:
     """The product of each block."""
-    for task in range(rows * ((length + block - 1) // block)):
-        if _multiply_out(False, task, length, block, steps, steps, totals):
-            sound(alarm)
+    blocks = rows * ((length + block - 1) // block)
+    share_out(blocks, 1, _multiply_out, (False, length, block, steps, steps, totals, alarm))
 
 
 @simd_kernel
 def scan(rows: Count, length: Count, block: Count, steps: Buffer, starts: Buffer, out: Buffer, alarm: Buffer) -> None:
     """Running products, where `starts` holds the product up to the end of each block."""
-    for task in range(rows * ((length + block - 1) // block)):
-        if _multiply_out(True, task, length, block, steps, starts, out):
-            sound(alarm)
+    blocks = rows * ((length + block - 1) // block)
+    share_out(blocks, 1, _multiply_out, (True, length, block, steps, starts, out, alarm))

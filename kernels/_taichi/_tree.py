@@ -4,6 +4,7 @@ from . import _quaternion as quaternion
 from ._buffers import is_nan, load_pose, sound, store_pose
 from ._dialect import Buffer, Count, Static, kernel, simd_kernel, subroutine, ti
 from ._series import unit
+from ._threads import share_out
 
 
 @kernel
@@ -31,25 +32,32 @@ def sort(nodes: Count, parents: Buffer, seen: Buffer, order: Buffer, cyclic: Buf
 
 @subroutine
 def _descend(
-    ordered: Static, first: Count, nodes: Count, parents: Buffer, order: Buffer, local: Buffer, world: Buffer
-) -> Count:
-    """The tree whose poses start at `first`. Returns whether it gave up, or made NaN."""
-    spoiled = 0
-    for i in range(nodes):
-        node = i if ti.static(ordered) else order[i]
-        parent = parents[node]
-        if ti.static(ordered):
-            if parent >= i or parent < -1:
-                spoiled = 1
-                break
-        v, s = load_pose(local, first + node)
-        if parent >= 0:
-            u, r = load_pose(world, first + int(parent))
-            v, s = u + quaternion.rotate(r, v), quaternion.multiply(r, s)
-        s = unit(s)
-        store_pose(world, first + node, v, s)
-        spoiled |= is_nan(s[0])
-    return spoiled
+    start: Count,
+    stop: Count,
+    ordered: Static,
+    nodes: Count,
+    parents: Buffer,
+    order: Buffer,
+    local: Buffer,
+    world: Buffer,
+    alarm: Buffer,
+) -> None:
+    for tree in range(start, stop):
+        for i in range(nodes):
+            node = i if ti.static(ordered) else order[i]
+            parent = parents[node]
+            if ti.static(ordered):
+                if parent >= i or parent < -1:
+                    sound(alarm)
+                    break
+            v, s = load_pose(local, tree * nodes + node)
+            if parent >= 0:
+                u, r = load_pose(world, tree * nodes + int(parent))
+                v, s = u + quaternion.rotate(r, v), quaternion.multiply(r, s)
+            s = unit(s)
+            store_pose(world, tree * nodes + node, v, s)
+            if is_nan(s[0]):
+                sound(alarm)
 
 
 @simd_kernel
@@ -64,9 +72,7 @@ def descend(
     alarm: Buffer,
 ) -> None:
     """In the given `order`; or, if `ordered`, as the nodes stand, giving up at one that is not after its parent."""
-    for tree in range(trees):
-        if _descend(ordered, tree * nodes, nodes, parents, order, local, world):
-            sound(alarm)
+    share_out(trees, 1, _descend, (ordered, nodes, parents, order, local, world, alarm))
 
 
 @kernel
