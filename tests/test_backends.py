@@ -117,6 +117,32 @@ def test_another_programs_taichi_is_shared_and_its_restart_noticed():
     assert "would destroy that code's data" in printed
 
 
+@pytest.mark.parametrize(
+    "start",
+    [
+        "os.environ['PATK3D_CACHE'] = os.devnull",  # Nowhere to write.
+        "import taichi as ti; ti.init(ti.cpu, offline_cache=False, debug=True, default_fp=ti.f64, default_ip=ti.i64)",
+    ],
+)
+def test_results_do_not_depend_on_how_taichi_was_started(start):
+    printed = python(
+        f"""
+        import os, numpy as np, patk3d
+        from support import close, matrices, random_poses
+        {start}
+        for dtype in (np.float64, np.float32):
+            a, b = random_poses(np.random.default_rng(0), 2, 9, dtype=dtype)
+            close(patk3d.kernels.to_matrix(patk3d.kernels.compose(a, b)), matrices(a) @ matrices(b), 1e-5)
+            close(matrices(patk3d.kernels.relative(a, b)), np.linalg.inv(matrices(a)) @ matrices(b), 1e-5)
+            for text in ("move to random(2, 2) 3 4", "fly through (2, 3, 4)"):
+                close(patk3d.run(text, dtype=dtype).matrices()[0, -1, :3, 3], [2, 3, 4], 1e-5)
+        """,
+        TI_SKIP_VERSION_CHECK="ON",
+        PATK3D_BACKEND="cpu",
+    )
+    assert all(line.startswith("[Taichi]") for line in printed.splitlines())
+
+
 def test_a_device_array_from_before_a_restart_is_refused(backend):
     array, chunks = kernels.to_device([1.0, 2, 3, 1, 0, 0, 0]), patk3d.chunks("up 1", size=5)
     next(chunks)

@@ -9,7 +9,7 @@ import ast
 import functools
 import textwrap
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from types import SimpleNamespace
 from typing import Any
 
@@ -20,7 +20,7 @@ from .._loader import import_taichi
 _ti = import_taichi()
 _kernels = _ti.lang.kernel_impl
 _Context = _ti.lang.ast.ASTTransformerContext
-_read = _kernels._get_tree_and_ctx
+_read, _compile = _kernels._get_tree_and_ctx, _kernels.Func.do_compile
 
 
 def _position(context: Any, node: ast.expr) -> str:
@@ -36,33 +36,51 @@ def _read_mended(function: Any, *arguments: Any, **options: Any) -> tuple[Any, A
     return tree, context
 
 
+def _compile_subroutine(subroutine: Any, **arguments: Any) -> None:
+    """With its disk cache off, Taichi leaves a subroutine's code out of the key that it finds kernels by in memory.
+
+    It would then run one kernel for another that differs only in what it calls.
+    """
+    with _changed([(_ti.lang.impl.get_runtime().prog.config(), "offline_cache", True)]):
+        _compile(subroutine, **arguments)
+
+
 _ADJUSTMENTS = [
     (_Context, "get_pos_info", _position),
     (_kernels, "_get_tree_and_ctx", _read_mended),
+    (_kernels.Func, "do_compile", _compile_subroutine),
     (_kernels, "_inside_class", lambda *_, **__: False),  # None of ours is, and finding out searches every module.
     (_kernels, "textwrap", SimpleNamespace(fill=lambda line, **_: line.rstrip(), dedent=textwrap.dedent)),
     (_kernels, "getsourcefile", functools.cache(_kernels.getsourcefile)),
     (_kernels, "getsourcelines", functools.cache(_kernels.getsourcelines)),
 ]
 
+_OPTIONS = {
+    # Taichi's own optimiser takes eight times as long as all the rest, for nothing that LLVM and drivers lack.
+    "advanced_optimization": False,
+    "make_cpu_multithreading_loop": False,  # It would undo `share_out`.
+    "default_cpu_block_dim": 512,
+    # Whatever other code has started Taichi with.
+    "fast_math": False,
+    "debug": False,
+    "check_out_of_bound": False,
+}
 
-@contextmanager
-def compiling_in(dtype: np.dtype[Any], simd: bool) -> Iterator[None]:
+
+def compiling_in(dtype: np.dtype[Any], simd: bool) -> AbstractContextManager[None]:
     """Give float literals and locals the type `dtype`. For `simd`, see `simd_kernel`.
 
     Other code that shares Taichi sees no change.
     """
     runtime = _ti.lang.impl.get_runtime()
-    real = _ti.f64 if dtype == np.float64 else _ti.f32
-    changes = [*_ADJUSTMENTS, (runtime, "default_fp", real), (runtime, "default_ip", _ti.i32)]
-    options = {
-        # Taichi's own optimiser takes eight times as long as all the rest, for nothing that LLVM and drivers lack.
-        "advanced_optimization": False,
-        "real_matrix_scalarize": not simd,
-        "make_cpu_multithreading_loop": False,  # It would undo `share_out`.
-        "default_cpu_block_dim": 512,
-    }
-    changes += [(runtime.prog.config(), name, value) for name, value in options.items()]
+    types = {"default_fp": _ti.f64 if dtype == np.float64 else _ti.f32, "default_ip": _ti.i32}
+    options, config = _OPTIONS | types | {"real_matrix_scalarize": not simd}, runtime.prog.config()
+    changes = [(runtime, *each) for each in types.items()] + [(config, *each) for each in options.items()]
+    return _changed([*_ADJUSTMENTS, *changes])
+
+
+@contextmanager
+def _changed(changes: list[tuple[Any, str, Any]]) -> Iterator[None]:
     before = [getattr(owner, name) for owner, name, _ in changes]
     try:
         for owner, name, value in changes:
