@@ -1,10 +1,15 @@
 """The choice of backend, and the one Taichi runtime that a process can have."""
 
+import atexit
+import functools
 import os
 import platform
+import shutil
 import sys
+import tempfile
 import threading
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 from weakref import WeakSet
 
@@ -103,12 +108,29 @@ def _select(request: str, float64: bool) -> Runtime:
             f"This work is in float64, which {live.backend.name} lacks, and moving to the CPU would destroy "
             "the arrays that are on the device. Pass float32, or call use_backend('cpu') first."
         )
-    cache = _probe.cache_folder()
     try:
-        _loader.start_taichi(name, str(cache / "kernels") if cache else None)
+        cache = _probe.cache_folder() or _scratch_folder()
+        _loader.start_taichi(name, str(cache / "kernels"))
     except Exception as error:
         raise BackendError(f"Taichi could not start on {name}: {error}") from error
     return _new_runtime(backend, finding, ours=True)
+
+
+@functools.cache
+def _scratch_folder() -> Path:
+    """Taichi aborts the process as it exits if it cannot make its cache's folder, even with the cache off."""
+    folder = Path(tempfile.mkdtemp(prefix="patk3d-"))
+
+    @atexit.register
+    def remove() -> None:
+        if _forked:
+            return
+        with lock:
+            if _runtime and _runtime.ours and _runtime.alive:
+                _taichi().reset()  # Now, or it would make the folder again.
+        shutil.rmtree(folder, ignore_errors=True)
+
+    return folder
 
 
 def _choose(request: str, float64: bool) -> tuple[str, _probe.Finding, str]:

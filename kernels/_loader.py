@@ -6,6 +6,7 @@ The GPU self-test runs this file's functions in a child process, so it imports n
 import io
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from importlib import import_module
@@ -16,7 +17,7 @@ def import_taichi() -> Any:
     if "taichi" in sys.modules:
         return import_module("taichi")
     had_alias = "__mp_main__" in sys.modules
-    with _without_deep_binding(), _environment(TI_ENABLE_PYBUF="0"), redirect_stdout(io.StringIO()):
+    with _without_deep_binding(), _environment(TI_ENABLE_PYBUF="0"), _quietly():
         taichi = import_module("taichi")
     if not had_alias and "bpy" in sys.modules:
         # multiprocessing's alias of __main__ outlives a --python script, and can crash Blender afterwards.
@@ -28,10 +29,17 @@ def start_taichi(name: str, cache: str | None) -> None:
     """Start Taichi on exactly this backend. Never `ti.gpu`: its OpenGL probe crashes with no display."""
     ti = import_taichi()
     options = {"offline_cache_file_path": cache} if cache else {"offline_cache": False}
-    with _environment(TI_SKIP_VERSION_CHECK="ON", TI_ARCH=None), redirect_stdout(io.StringIO()):
+    with _environment(TI_SKIP_VERSION_CHECK="ON", TI_ARCH=None), _quietly():
         ti.init(arch=getattr(ti, name), enable_fallback=False, fast_math=False, log_level="error", **options)
     # Taichi allows this step only on the thread that started it, and would leave it to the first kernel.
     ti.lang.impl.get_runtime().materialize()
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """No banners, and no warnings about Taichi's own code, which a program may have turned into errors."""
+    with redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
+        yield
 
 
 @contextmanager

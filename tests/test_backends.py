@@ -1,6 +1,7 @@
 """Choosing a backend, and the ways in which Taichi can crash or hang a process."""
 
 import ctypes.util
+import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -120,14 +121,14 @@ def test_another_programs_taichi_is_shared_and_its_restart_noticed():
 @pytest.mark.parametrize(
     "start",
     [
-        "os.environ['PATK3D_CACHE'] = os.devnull",  # Nowhere to write.
+        "import warnings; warnings.simplefilter('error')",
         "import taichi as ti; ti.init(ti.cpu, offline_cache=False, debug=True, default_fp=ti.f64, default_ip=ti.i64)",
     ],
 )
 def test_results_do_not_depend_on_how_taichi_was_started(start):
     printed = python(
         f"""
-        import os, numpy as np, patk3d
+        import numpy as np, patk3d
         from support import close, matrices, random_poses
         {start}
         for dtype in (np.float64, np.float32):
@@ -141,6 +142,12 @@ def test_results_do_not_depend_on_how_taichi_was_started(start):
         PATK3D_BACKEND="cpu",
     )
     assert all(line.startswith("[Taichi]") for line in printed.splitlines())
+
+
+def test_with_nowhere_to_keep_a_cache(backend, tmp_path):
+    nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "PATK3D_CACHE"], os.devnull)
+    python(WORKS, TMPDIR=tmp_path, PATK3D_BACKEND=backend.name, **nowhere)
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_device_array_from_before_a_restart_is_refused(backend):
